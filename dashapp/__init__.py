@@ -1,0 +1,1 @@
+"""The loadbid application: command line, dashboard, store and workers."""

@@ -1,0 +1,1 @@
+"""What loadbid computes."""

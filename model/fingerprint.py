@@ -1,0 +1,35 @@
+"""A stable hash of inputs, for cache keys and for telling whether two things are the same."""
+
+import hashlib
+import json
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+
+class _HashOnly:
+    def put(self, content: bytes) -> str:
+        return hashlib.sha256(content).hexdigest()
+
+    def has(self, digest: str) -> bool:
+        return True
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json", context={"blobs": _HashOnly()})
+    if isinstance(value, np.ndarray):
+        return [value.shape, str(value.dtype), hashlib.sha256(np.ascontiguousarray(value)).hexdigest()]
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, bytes):
+        return hashlib.sha256(value).hexdigest()
+    if hasattr(value, "isoformat"):
+        return value.isoformat()
+    raise TypeError(f"cannot fingerprint a {type(value).__name__}")
+
+
+def fingerprint(*values: Any) -> str:
+    """Takes JSON values, dates, bytes, arrays and schema models, nested in any way."""
+    return hashlib.sha256(json.dumps(values, default=_plain, sort_keys=True).encode()).hexdigest()

@@ -1,0 +1,1 @@
+"""The market: what price answers a net load."""
