@@ -1,0 +1,72 @@
+"""From a path to bytes, within the size limit, and from bytes to text."""
+
+import codecs
+from pathlib import Path
+
+from model import limits
+from model.errors import InputError
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_size(size: int, source: str, what: str = "The file") -> None:
+    if size > limits.FILE_BYTES:
+        raise InputError(
+            f"{what} is larger than the limit of {limits.FILE_BYTES / 2**20:g} MB. "
+            "Keep only the rows and columns that you need.",
+            source,
+        )
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError("This is a folder, not a file.", str(path))
+        check_size(path.stat().st_size, str(path))
+        with path.open("rb") as file:
+            content = file.read(limits.FILE_BYTES + 1)
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError("There is no such file.", str(path)) from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"The file cannot be opened ({error}).", str(path)) from None
+    check_size(len(content), str(path))
+    return content
+
+
+def to_utf8(content: bytes, encoding: str | None = None) -> bytes:
+    """Text in any usual encoding as UTF-8, with no byte-order mark and with `\\n` line ends."""
+    encoding = encoding or _wide_encoding(content)
+    if encoding is None and not content.isascii():
+        content = content.removeprefix(codecs.BOM_UTF8)
+        try:
+            content.decode()
+        except UnicodeDecodeError:
+            encoding = "cp1252"
+    if encoding is not None:
+        content = content.decode(encoding, errors="replace").encode(errors="replace")
+    content = content.replace(codecs.BOM_UTF8, b"").rstrip(b"\x00\x1a")
+    if b"\x00" in content:
+        raise InputError("This is not a text file: it holds binary data.")
+    if not content or content.isspace():
+        raise InputError("The file is empty.")
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:400]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > 0.7 * len(zeros) > 0:
+            return encoding
+    return None

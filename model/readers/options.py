@@ -1,0 +1,95 @@
+"""What a user can tell a reader. Whatever is left out is worked out from the file."""
+
+import codecs
+import zoneinfo
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from model.errors import InputError
+from model.schema import Record, Whole
+
+DEFAULT_BLOCKS = 10
+MOST_BLOCKS = 1000
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+Stamps = Literal["start", "end"]
+SeriesUnit = Literal["W", "kW", "MW", "GW", "Wh", "kWh", "MWh", "GWh", "per MWh", "per kWh", "cents per kWh"]
+
+
+class OptionNeededError(InputError):
+    """The file can be read in more than one way, and `option` settles it."""
+
+    def __init__(self, cause: str, option: str, choices: Sequence[str], source: str = "") -> None:
+        self.cause, self.option, self.choices = cause, option, tuple(choices)
+        super().__init__(f"{cause} Set {option} to {alternatives(self.choices)}.", source)
+        self.args = (cause, option, self.choices, source)
+
+
+def alternatives(choices: Sequence[str], most: int = 20) -> str:
+    shown = [f'"{choice[:80]}"' for choice in choices[:most]]
+    if len(choices) > most:
+        shown.append(f"one of {len(choices) - most:,} more")
+    return " or ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def _as_text(value: Any) -> Any:
+    """Columns and filter values are often numbers, which TOML lets one write without quotes."""
+    return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"ab  ".decode(codecs.lookup(name).name, errors="replace")
+    except (LookupError, ValueError):
+        raise ValueError(f"is {name!r}, an unknown encoding. Examples are utf-8 and cp1250.") from None
+    return name
+
+
+def _known_zone(name: str) -> str:
+    try:
+        zoneinfo.ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        cause = f"is {name!r}, an unknown time zone. Examples are America/Chicago and Europe/Berlin."
+        raise ValueError(cause) from None
+    return name
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Names = Annotated[tuple[Text, ...], BeforeValidator(_as_list)]
+
+
+class TableOptions(Record):
+    sheet: Text | None = Field(None, description="The sheet of a workbook, or the file in a ZIP archive.")
+    header_row: Annotated[Whole, Field(ge=0)] | None = Field(
+        None, description="The line that names the columns, counted from 1. 0: there is none."
+    )
+    separator: Annotated[str, Field(pattern=r'^[^"\r\n]$')] | None = Field(
+        None, description="The character between the cells of a text file."
+    )
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
+        None, description="The text encoding, where it is neither Unicode nor Windows-1252."
+    )
+
+
+class SeriesOptions(TableOptions):
+    column: Names = Field((), description="The column of values, or several to add up.")
+    where: dict[str, Text] = Field(
+        default_factory=dict, description="Keeps the rows in which each of these columns has this value."
+    )
+    unit: SeriesUnit | None = Field(None, description="The unit of the values. Energy is per interval.")
+    time_columns: Names = Field((), description="The columns that give the date and time.")
+    stamps: Stamps | None = Field(None, description="Whether a time stamp starts or ends its interval.")
+    date_order: DateOrder | None = Field(None, description="The order of day, month and year.")
+    time_zone: Annotated[str, AfterValidator(_known_zone)] | None = Field(
+        None, description="The zone whose midnights divide the days. Stamps in UTC are moved to it."
+    )
+    fill_minutes: Annotated[Whole, Field(ge=0, le=1440)] = Field(
+        0, description="Gaps up to this long are filled by a straight line."
+    )

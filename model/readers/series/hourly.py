@@ -1,0 +1,74 @@
+"""A series as loadbid uses it: whole days of hourly values."""
+
+import datetime
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+from model.errors import InputError
+from model.readers.options import OptionNeededError
+from model.schema import Floats
+
+
+@dataclass(frozen=True)
+class Series:
+    """Hourly means in MW or per MWh, in the order in which the hours happened from local midnight."""
+
+    source: str
+    kind: Literal["power", "price", "unknown"]
+    """`unknown`: the file names no unit, and the values are taken as they stand."""
+    hourly: dict[datetime.date, Floats]
+    """The complete days in order, each of 23, 24 or 25 values."""
+    faults: dict[datetime.date, str] = field(default_factory=dict)
+    """Why each other day in the file cannot be used."""
+    reading: dict[str, str] = field(default_factory=dict)
+    """How the file was understood: a sentence for each of its aspects."""
+    notes: tuple[str, ...] = ()
+    """What was assumed, skipped or filled."""
+    date_in_doubt: bool = False
+    """The file holds one date, read month first, whose day and month could be swapped."""
+
+    @property
+    def days(self) -> tuple[datetime.date, ...]:
+        return tuple(self.hourly)
+
+    @property
+    def peak(self) -> float:
+        return max((float(values.max()) for values in self.hourly.values()), default=0.0)
+
+    def day(self, day: datetime.date) -> Floats:
+        if day in self.hourly:
+            return self.hourly[day]
+        if day in self.faults:
+            raise InputError(f"{day} {self.faults[day]}", self.source)
+        known = self.days or sorted(self.faults)
+        held = f"Its days run from {known[0]} to {known[-1]}" if known[1:] else f"It holds only {known[0]}"
+        raise InputError(f"The file has no rows for {day}. {held}.", self.source)
+
+    def times(self, factor: float) -> Self:
+        if factor == 1:
+            return self
+        return replace(self, hourly={day: values * factor for day, values in self.hourly.items()})
+
+    def with_peak(self, peak_mw: float) -> Self:
+        if self.kind == "price":
+            raise InputError("The column holds prices, which cannot be scaled to peak_mw.", self.source)
+        if self.hourly and self.peak <= 0:
+            raise InputError("The series is never above 0, so it cannot be scaled to peak_mw.", self.source)
+        return self.times(peak_mw / self.peak) if self.hourly else self
+
+    def settled_by(self, day: datetime.date | None) -> Self:
+        """Read a lone date such as 06/02/2025 as the day that is wanted, if it can be that day."""
+        if not self.date_in_doubt:
+            return self
+        read = min([*self.hourly, *self.faults])
+        swapped = read.replace(month=read.day, day=read.month)
+        if day not in (read, swapped):
+            cause = f"The file's only date may be {read} or {swapped}."
+            raise OptionNeededError(cause, "date_order", ["mdy", "dmy"], self.source)
+        return replace(
+            self,
+            hourly={day + (d - read): values for d, values in self.hourly.items()},
+            faults={day + (d - read): fault for d, fault in self.faults.items()},
+            notes=(*self.notes, f"The file's only date may be {read} or {swapped}. It was read as {day}."),
+            date_in_doubt=False,
+        )
