@@ -1,0 +1,70 @@
+// The address bar, the current run and the theme: the browser's half of dashapp/navigation.py.
+(() => {
+  const RUN_KEY = "loadbid-run";
+  const chosenTheme = localStorage.getItem("mantine-color-scheme-value");
+  const dark = chosenTheme === "dark" || (chosenTheme !== "light" && matchMedia("(prefers-color-scheme: dark)").matches);
+  document.documentElement.dataset.mantineColorScheme = dark ? "dark" : "light";
+
+  let visits = 0;
+  const visit = () => ({
+    path: location.pathname,
+    search: location.search,
+    // A tab keeps its own run; a new tab starts from the last one seen in any.
+    run: sessionStorage.getItem(RUN_KEY) ?? localStorage.getItem(RUN_KEY),
+    count: visits++,
+  });
+  const showPage = () => dash_clientside.set_props("visit", { data: visit() });
+  const open = (href) => {
+    history.pushState({}, "", href);
+    scrollTo(0, 0);
+    showPage();
+  };
+  addEventListener("popstate", showPage);
+  addEventListener("_dashprivate_pushstate", showPage);
+
+  addEventListener("click", (event) => {
+    const link = event.target.closest("a[href]");
+    if (!link || event.defaultPrevented || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    if (link.matches(".skip-link")) {
+      event.preventDefault();
+      document.querySelector("main").focus();
+    } else if (link.matches(".page-link")) {
+      event.preventDefault();
+      open(link.href);
+    }
+  });
+
+  // Dash drops a callback whose request fails, which would leave a progress bar running for ever.
+  const send = window.fetch;
+  let waitingForServer = false;
+  const waitForServer = async () => {
+    waitingForServer = true;
+    document.getElementById("offline")?.removeAttribute("hidden");
+    while (!(await send("/health").then((reply) => reply.ok, () => false))) {
+      await new Promise((resolve) => setTimeout(resolve, 1500));
+    }
+    waitingForServer = false;
+    document.getElementById("offline")?.setAttribute("hidden", "");
+    if (document.querySelector("main .progress")) showPage();
+  };
+  window.fetch = (...request) =>
+    send(...request).catch((error) => {
+      if (error.name !== "AbortError" && !waitingForServer) waitForServer();
+      throw error;
+    });
+
+  window.dash_clientside = window.dash_clientside ?? {};
+  window.dash_clientside.shell = {
+    firstVisit: visit,
+    goTo: (order) => open(order.href),
+    setAddress: (order) => history.replaceState({}, "", order.href),
+    rememberRun: (order) => [sessionStorage, localStorage].forEach((storage) => storage.setItem(RUN_KEY, order.run)),
+    markPage: (page) => {
+      document.title = `${page.title} · loadbid`;
+      for (const link of document.querySelectorAll(".top-bar nav a")) {
+        if (link.pathname === page.path) link.setAttribute("aria-current", "page");
+        else link.removeAttribute("aria-current");
+      }
+    },
+  };
+})();

@@ -1,0 +1,31 @@
+"""The one card that every chart stands in."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import dcc, html
+
+from dashapp.charts.theme import CONFIG, Chart
+from dashapp.components.icon import icon
+from dashapp.components.layout import attributes, card_head
+
+
+def chart_card(
+    chart: Chart, id: Any = None, *, height: int = 280, wide: bool = False, actions: Sequence[Any] = ()
+) -> html.Div:
+    """`id` goes to the graph, for its clicks. assets/picture.js answers the picture button."""
+    class_name = "card chart-card wide" if wide else "card chart-card"
+    if not chart.figure["data"]:
+        reason = html.Div([icon("inbox", 28), html.P(chart.finding)], className="stack state tone-neutral")
+        return html.Div([card_head(chart.title, None, actions), reason], className=class_name)
+    save = html.Button(
+        icon("photo-down", 17),
+        className="icon-button save-picture",
+        title="Save as a 16:9 picture",
+        **attributes(aria_label=f"Save as a picture: {chart.title}"),
+    )
+    graph = dcc.Graph(figure=chart.figure, config=CONFIG, style={"height": height}, **attributes(id=id))
+    described = html.Div(graph, role="img", **attributes(aria_label=f"{chart.title}. {chart.finding}"))
+    return html.Div(
+        [card_head(chart.title, chart.finding, [*actions, save]), described], className=class_name
+    )
