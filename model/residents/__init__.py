@@ -1,0 +1,1 @@
+"""Households: who they are, whom to call, and the menu of bids that follows."""

@@ -1,0 +1,200 @@
+"""The study: everything that a user sets. docs/inputs.md is generated from it."""
+
+from collections.abc import Iterator
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from model import limits
+from model.errors import Fault, InputError
+from model.problem import Mode2, Settlement, check_charge_levels
+from model.schema import Number, Record, Whole
+from model.study.fields import HourlyAmounts, Rebound, TimeZone, override, section, setting
+from model.study.sections import (
+    MOST_SEED,
+    Battery,
+    Bids,
+    Date,
+    Investment,
+    Load,
+    Prices,
+    Replay,
+    Residents,
+    SiteBattery,
+    Solver,
+    Wind,
+)
+from model.study.sources import NetworkSource, SeriesSource
+from model.validation import check_format, validate
+
+FORMAT = 1
+MOST_HOUSEHOLDS_IN_ALL = 3_000_000
+MOST_DAYS_TIMES_SITES = 300_000
+_PRICE = limits.PRICE
+
+
+# fmt: off
+class Retail(Record):
+    price: Number = setting(35.0, "Retail price", "$/MWh", "What customers pay.", ge=-_PRICE, le=_PRICE)
+    hedge_share: Number = setting(
+        0.0, "Hedged share", "of load", "The share of each hour's load bought ahead at the hedge price.",
+        ge=0, le=2)
+    hedge_mw: HourlyAmounts = setting(
+        (0.0,), "Hedged power", "MW", "Power bought ahead on top of that share: one value or 24.")
+    hedge_price: Number = setting(
+        35.0, "Hedge price", "$/MWh", "The price of what was bought ahead.", ge=-_PRICE, le=_PRICE)
+    rebound: Rebound = setting(
+        (), "Rebound", "of load shed", "The shares that come back one, two and more hours after an event.")
+    max_event_hours: Whole | None = setting(
+        None, "Longest event", "hours", "A site's bids form one unbroken run of at most this many hours.",
+        ge=0, le=limits.HOURS)
+
+
+class Site(Record):
+    bus: Whole = setting(..., "Bus", "", "Where the site is. With price history, any number that names it.")
+    peak_mw: Number | None = setting(
+        None, "Peak load", "MW", "Scales the site's load to this peak. Left out, it is the bus's or the file's.",
+        gt=0, le=limits.POWER_MW)
+    load: SeriesSource | None = setting(None, "Load file", "MW", "This site's own load.")
+    households: Whole | None = override(Residents, "households")
+    retail_price: Number | None = override(Retail, "price")
+    hedge_share: Number | None = override(Retail, "hedge_share")
+    hedge_mw: HourlyAmounts | None = override(Retail, "hedge_mw")
+    hedge_price: Number | None = override(Retail, "hedge_price")
+    rebound: Rebound | None = override(Retail, "rebound")
+    max_event_hours: Whole | None = override(Retail, "max_event_hours")
+    battery: SiteBattery = section(SiteBattery, "Battery", "Where this site's battery differs.")
+
+
+class Study(Record):
+    """Build one with `make_study`, `load_study` or `with_changes`, which report faults in plain words."""
+
+    format: Literal[1] = 1
+    name: str = setting("", "Name", "", "A title for the run.", max_length=200)
+    tau: Number = setting(
+        1.2, "Penalty factor τ", "× bid price", "Each MWh off the bid costs τ times the bid price.",
+        ge=0, le=1000)
+    mode2: Mode2 = setting(
+        "optimal", "Battery covers shortfall", "", "Never, by the paper's price rule, or whenever it earns more.")
+    risk_aversion: Number = setting(
+        0.0, "Risk aversion", "", "The weight on the worst 5% of days; the rest is on the mean.", ge=0, le=1)
+    market: Literal["network", "history"] = setting(
+        "network", "Market", "", "Prices come from clearing a network, or from past days.")
+    settlement: Settlement = setting(
+        "as_bid", "Settlement", "", "A bid is paid its own price, nothing, or the market price when it clears.")
+    deviation_fee: Number = setting(
+        0.0, "Deviation fee", "$/MWh", "The cost of each MWh off the bid, unless settlement is as_bid.",
+        ge=0, le=_PRICE)
+    clearing_threshold: Number | None = setting(
+        None, "Clearing threshold", "$/MWh", "Under cleared settlement, no bid is accepted below this price.",
+        ge=-_PRICE, le=_PRICE)
+    curtailment_price: Number = setting(
+        35.0, "Curtailment price", "$/MWh", "What the market counts for wind that it does not use.",
+        ge=-_PRICE, le=_PRICE)
+    shortage_price: Number = setting(
+        1000.0, "Shortage price", "$/MWh", "The price at which the market sheds load or spills surplus.",
+        gt=0, le=_PRICE)
+    price_margin_mw: Number = setting(
+        0.05, "Price margin", "MW", "Keeps the plan this far from a price step, so that no tie decides it.",
+        ge=0, le=1000)
+    date: Date | None = setting(
+        None, "Day planned", "", "Left out, it is the last day that the load and wind files cover.")
+    time_zone: TimeZone | None = setting(
+        None, "Time zone", "", "Such as America/Chicago. It labels the bid sheet and places clock changes.")
+    currency: str = setting("$", "Currency", "", "A label only: nothing is converted.", min_length=1, max_length=8)
+    seed: Whole = setting(
+        1, "Seed", "", "Fixes the households, their past events and the wind days.", ge=0, le=MOST_SEED)
+    residents: Residents = section(Residents, "Residents", "The households, and how they are called.")
+    battery: Battery = section(Battery, "Battery", "The battery at each site.")
+    bids: Bids = section(Bids, "Bids", "What may be offered to the market.")
+    retail: Retail = section(Retail, "Retail", "The terms at each site.")
+    sites: tuple[Site, ...] = setting(
+        (Site(bus=6), Site(bus=7), Site(bus=8)), "Sites", "",
+        "One table for each bus where you serve load. What a site sets overrides the study's value.",
+        min_length=1, max_length=limits.SITES)
+    network: NetworkSource = section(NetworkSource, "Network", "The modified RTS-24, unless a file is given.")
+    load: Load = section(Load, "Load", "The day's load before any action.")
+    wind: Wind = section(Wind, "Wind", "The wind days of a network market.")
+    prices: Prices = section(Prices, "Price history", "Used when the market is history.")
+    replay: Replay = section(Replay, "Replay", "The fresh days of a network market.")
+    investment: Investment = section(Investment, "Investment", "Costs for the NPV. They do not change the plan.")
+    solver: Solver = section(Solver, "Solver", "How the plan is found.")
+    # fmt: on
+
+    def households_at(self, site: Site) -> int:
+        return self.residents.households if site.households is None else site.households
+
+    def battery_at(self, site: Site) -> Battery:
+        return self.battery.model_copy(update={key: value for key, value in site.battery if value is not None})
+
+    def retail_at(self, site: Site) -> Retail:
+        own = {key: getattr(site, "retail_price" if key == "price" else key) for key in Retail.model_fields}
+        return self.retail.model_copy(update={key: value for key, value in own.items() if value is not None})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _files_replace_the_test_system(cls, document: Any) -> Any:
+        """Defaults that belong to RTS-24 must not slip into a study of another market."""
+        if not isinstance(document, dict):
+            return document
+        if _given(document, "prices", "series"):
+            document = {"market": "history"} | document
+        if document.get("market") == "history":
+            return {"sites": [{"bus": 1}]} | document
+        if _given(document, "network", "file"):
+            wind = document.get("wind", {})
+            farmless = {"farms": []} | wind if isinstance(wind, dict) else wind
+            return {"sites": []} | document | {"wind": farmless}
+        return document
+
+    @model_validator(mode="after")
+    def _parts_fit_together(self) -> Self:
+        faults = [*_site_faults(self), *_market_faults(self), *_size_faults(self)]
+        if faults:
+            raise InputError(faults)
+        return self
+
+
+def _given(document: dict[str, Any], table: str, key: str) -> bool:
+    part = document.get(table)
+    return (part.get(key) if isinstance(part, dict) else getattr(part, key, None)) is not None
+
+
+def _site_faults(study: Study) -> Iterator[Fault]:
+    for i, site in enumerate(study.sites):
+        if any(site.bus == other.bus for other in study.sites[:i]):
+            yield Fault(f"sites[{i}].bus", f"is {site.bus}, which another site already has.")
+        battery = study.battery_at(site)
+        try:
+            check_charge_levels(battery.soc_min, battery.soc_initial, battery.soc_max)
+        except InputError as error:
+            yield from (Fault(f"sites[{i}].battery.{place}", cause) for place, cause in error.faults)
+
+
+def _market_faults(study: Study) -> Iterator[Fault]:
+    if study.settlement == "cleared" and study.market != "history":
+        yield Fault("settlement", "is 'cleared', which needs prices from history. Set market to 'history'.")
+    elif study.settlement == "cleared" and any(study.prices.slope):
+        yield Fault("prices.slope", "must be 0 when settlement is 'cleared'.")
+
+
+def _size_faults(study: Study) -> Iterator[Fault]:
+    sites, places = len(study.sites), len(study.sites) + len(study.wind.farms)
+    households = sum(map(study.households_at, study.sites))
+    sizes = [("residents.households", households, "households in all", MOST_HOUSEHOLDS_IN_ALL)]
+    if study.market == "network":
+        days, most = study.replay.days, limits.SCENARIOS_TIMES_PLACES
+        sizes += [
+            ("wind.scenarios", study.wind.scenarios * places, "scenarios × (sites + farms)", most),
+            ("replay.days", days * places, "days × (sites + farms)", most),
+            ("replay.days", days * sites, "days × sites", MOST_DAYS_TIMES_SITES),
+        ]
+    for place, size, what, limit in sizes:
+        if size > limit:
+            yield Fault(place, f"comes to {size:,} {what}, but the limit is {limit:,}.")
+
+
+def make_study(document: dict[str, Any], source: str = "", context: dict[str, Any] | None = None) -> Study:
+    """Validate a study in the file's form. No path in it is opened."""
+    check_format(document, FORMAT, source)
+    return validate(Study, document, source, context)

@@ -1,0 +1,110 @@
+"""Writing a study as commented TOML, with the files that it uses."""
+
+import datetime as dt
+import json
+import re
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+from model.schema import Record
+from model.study.changes import value_at
+from model.study.inputs import Input, farm_inputs, site_inputs, study_inputs
+from model.study.schema import Study
+from model.study.sources import Attachment, attachments
+
+_EXAMPLES = {
+    "date": "2023-08-17",
+    "time_zone": '"America/Chicago"',
+    "clearing_threshold": "30",
+    "max_event_hours": "4",
+    "reduce_to": "10",
+    "backtest_from": "2023-08-01",
+    "backtest_to": "2023-09-30",
+    "shape": "1",
+    "peak_mw": "250",
+    "events": '{ file = "events.csv" }',
+    "network": '{ file = "case118.m" }',
+}
+_SERIES_EXAMPLE = '{ file = "data.csv", column = "NAME" }'
+
+
+def study_toml(study: Study) -> str:
+    """Every input with its help. Files are named as if they lay beside the study: see `study_files`."""
+    tables: dict[str, list[Input]] = {}
+    for item in study_inputs():
+        if item.kind != "tables":
+            tables.setdefault(item.key.rpartition(".")[0], []).append(item)
+    lines = ["# A loadbid study. Any line can be left out, and its default then holds.", "format = 1"]
+    for table, items in tables.items():
+        if table:
+            lines += ["", "", f"# {Study.model_fields[table].description}", f"[{table}]"]
+        for item in items:
+            lines += _commented(study, item)
+        if table == "wind":
+            lines += _entries(study, "wind.farms", [farm_inputs(i) for i in range(len(study.wind.farms))])
+    lines += _entries(study, "sites", [site_inputs(i) for i in range(len(study.sites))])
+    return "\n".join(lines) + "\n"
+
+
+def study_files(study: Study) -> dict[str, bytes]:
+    """The files that `study_toml` names, by name."""
+    return {name: attachment.content for attachment, name in _file_names(study).items()}
+
+
+def _file_names(study: Study) -> dict[Attachment, str]:
+    """Two different files may have come with one name."""
+    names: dict[Attachment, str] = {}
+    for file in dict.fromkeys(attachments(study)):
+        taken = file.name.lower() in map(str.lower, names.values())
+        names[file] = f"{file.sha256[:8]}-{file.name}" if taken else file.name
+    return names
+
+
+def _commented(study: Study, item: Input) -> list[str]:
+    about = "; ".join(filter(None, [item.unit_in(study.currency), item.range_text]))
+    help = f"{item.help} [{about}]" if about else item.help
+    return ["", *(f"# {line}" for line in textwrap.wrap(help, 110)), _assignment(study, item)]
+
+
+def _assignment(study: Study, item: Input) -> str:
+    name = re.sub(r"^.*\]\.", "", item.key) if "]" in item.key else item.key.rpartition(".")[2]
+    value = value_at(study, item.key)
+    if isinstance(value, Record):
+        file = getattr(value, "file", None)
+        options = value.model_dump(mode="json", exclude_defaults=True, exclude={"file"})
+        value = ({"file": _file_names(study)[file]} if file else {}) | options or None
+    if value is not None:
+        return f"{name} = {_toml_value(value)}"
+    if item.kind == "file":
+        return f"# {name} = {_EXAMPLES.get(name, _SERIES_EXAMPLE)}"
+    shared = (name, f"retail.{name.removeprefix('retail_')}", f"residents.{name}")
+    inherited = next((v for key in shared if (v := value_at(study, key)) is not None), None)
+    return f"# {name} = {_EXAMPLES.get(name) or _toml_value(inherited)}"
+
+
+def _entries(study: Study, key: str, entries: list[tuple[Input, ...]]) -> Iterator[str]:
+    """The first entry also shows, commented out, what else an entry can set."""
+    yield from ("", f"# {next(item.help for item in study_inputs() if item.key == key)}")
+    if not entries:
+        yield f"{key.rpartition('.')[2]} = []"
+    for i, items in enumerate(entries):
+        yield from [""] * bool(i) + [f"[[{key}]]"]
+        yield from (line for item in items if (line := _assignment(study, item))[0] != "#" or i == 0)
+
+
+def _toml_value(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = [f"{_toml_key(str(k))} = {_toml_value(v)}" for k, v in value.items() if v is not None]
+        return f"{{ {', '.join(pairs)} }}" if pairs else "{}"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_toml_value, value))}]"
+    if isinstance(value, dt.date):
+        return value.isoformat()
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _toml_key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml_value(key)

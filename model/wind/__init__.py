@@ -1,0 +1,1 @@
+"""Wind days: sampled, forecast or observed, and their reduction."""
