@@ -1,0 +1,30 @@
+"""Saying why a market cannot clear."""
+
+import numpy as np
+
+from model.errors import Fault, InputError
+from model.market.system import Kind, System
+from model.schema import Floats
+
+
+class HourCannotClear(InputError):
+    def __init__(self, hour: int, why: str) -> None:
+        cause = f"cannot clear at a net load that the retailer could reach: {why}."
+        remedy = "Set shortage_price to let load be shed and surplus spilled."
+        super().__init__([Fault(f"hour {hour}", f"{cause} {remedy}")])
+        self.args = (hour, why)
+
+
+def why_no_dispatch(system: System, load_mw: Floats, wind_mw: Floats) -> str:
+    """For one hour that cannot clear on its own: `load_mw` is [bus, 1] and `wind_mw` is [farm, 1]."""
+    offers = system.levers.of_kind(Kind.OFFER)
+    spare_mw = np.bincount(system.levers.bus[offers], system.levers.room_mw[offers], len(system.buses))
+    for island in system.islands:
+        load, least = island @ load_mw[:, 0], island @ system.must_run_mw
+        most = least + island @ spare_mw + island[system.farm_bus] @ wind_mw[:, 0]
+        where = f" on the island of bus {system.buses[island.argmax()]}" if len(system.islands) > 1 else ""
+        if load > most:
+            return f"the load{where} is {load:,.2f} MW, but at most {most:,.2f} MW can be supplied"
+        if load < least:
+            return f"the load{where} is {load:,.2f} MW, but minimum outputs come to {least:,.2f} MW"
+    return "no dispatch keeps every line within its limit"
