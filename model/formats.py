@@ -1,0 +1,55 @@
+"""Numbers, money and times as a reader should see them."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+MISSING = "–"
+
+
+def number(value: float | None, decimals: int = 0, *, signed: bool = False) -> str:
+    """With thousands separators and a true minus sign. What rounds to zero has no sign."""
+    if value is None or value != value:
+        return MISSING
+    rounded = round(float(value), decimals)
+    sign = "−" if rounded < 0 else "+" if signed and rounded > 0 else ""
+    return f"{sign}{abs(rounded):,.{decimals}f}"
+
+
+def money(value: float | None, currency: str = "$", decimals: int = 0, *, signed: bool = False) -> str:
+    """A symbol stands before the amount (−$1,200) and a code after it (−1,200 EUR)."""
+    text = number(value, decimals, signed=signed)
+    if text == MISSING:
+        return text
+    if currency[-1:].isalpha():
+        return f"{text} {currency}"
+    digits = text.lstrip("+−")
+    return f"{text.removesuffix(digits)}{currency}{digits}"
+
+
+def price(value: float | None, currency: str = "$", decimals: int = 1) -> str:
+    return f"{number(value, decimals)} {currency}/MWh"
+
+
+def percent(share: float | None, decimals: int = 0, *, signed: bool = False) -> str:
+    return MISSING if share is None or share != share else f"{number(100 * share, decimals, signed=signed)}%"
+
+
+def count(how_many: int, thing: str, plural: str = "") -> str:
+    return f"{how_many:,} {thing if how_many == 1 else plural or thing + 's'}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 59.95:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def moment(when: datetime) -> str:
+    """In the server's time zone."""
+    local = when.astimezone()
+    return f"{local.day} {local:%b %Y, %H:%M}"
+
+
+def listing(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
