@@ -1,0 +1,78 @@
+"""The command line. Each module in `commands` is one command, imported only when it is asked for."""
+
+import importlib
+import pkgutil
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from dashapp.cli import commands
+from dashapp.settings import use_one_blas_thread
+from model.errors import InputError, NoPlanError
+from model.version import __version__
+
+NO_PLAN, BAD_INPUT = 1, 2
+
+
+def main() -> None:
+    use_one_blas_thread()
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console or a pipe may have no τ or −.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        _application(sys.argv[1:])()
+    except InputError as error:
+        _leave(error, BAD_INPUT)
+    except NoPlanError as error:
+        _leave(error, NO_PLAN)
+    except OSError as error:
+        _leave(f"{error.filename}: {error.strerror}." if error.filename else error, BAD_INPUT)
+    except MemoryError:
+        _leave("There is not enough memory for this. Try fewer scenarios, sites or households.", NO_PLAN)
+
+
+def _leave(message: Any, status: int) -> None:
+    print(message, file=sys.stderr)
+    sys.exit(status)
+
+
+def _application(arguments: list[str]) -> typer.Typer:
+    application = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    application.callback(invoke_without_command=True)(_dashboard)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in arguments[:1] if set(arguments[:1]) & set(names) else names:
+        application.command(name)(importlib.import_module(f"{commands.__name__}.{name}").command)
+    return application
+
+
+def _dashboard(
+    context: typer.Context,
+    port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, metavar="N", help="By default 8050, or the next one that is free."),
+    ] = None,
+    host: Annotated[
+        str,
+        typer.Option(help="The address to listen on. Any but loopback needs LOADBID_PASSWORD or a proxy."),
+    ] = "127.0.0.1",
+    browser: Annotated[bool, typer.Option(help="Open the dashboard, when started from a terminal.")] = True,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Day-ahead demand-response bids and battery schedules for a retailer that moves the price.
+
+    With no command, start the dashboard.
+    """
+    if version:
+        print(f"loadbid {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        from dashapp.server.serve import serve
+
+        serve(port=port, host=host, open_path="/", browser=browser)

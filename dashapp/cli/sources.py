@@ -1,0 +1,53 @@
+"""SOURCE and --set, as every command reads them."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from model.problem import Problem
+    from model.study.schema import Study
+
+SourceArgument = Annotated[
+    str, typer.Argument(metavar="SOURCE", help="A preset's name, a study .toml, or a problem or run .json.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change an input, as in `--set battery.capacity_mwh=60`. Repeatable.",
+    ),
+]
+
+
+def load_source(
+    text: str, settings: Sequence[str] | None = (), changes: Mapping[str, Any] | None = None
+) -> "Study | Problem":
+    """Of a run file, its inputs. `changes` is for a study only."""
+    from model.study.changes import parse_settings
+    from model.study.files import load_study
+
+    given = parse_settings(settings or ())
+    if Path(text).suffix.lower() != ".json":
+        return load_study(text, given | dict(changes or {}))
+    return _load_json(Path(text), given, changes or {})
+
+
+def _load_json(path: Path, settings: dict[str, Any], changes: Mapping[str, Any]) -> "Study | Problem":
+    from model.problem import make_problem
+    from model.readers.files import read_file
+    from model.run import read_run
+    from model.study.changes import set_keys, with_changes
+    from model.validation import parse_json
+
+    content = read_file(path)
+    document = parse_json(content, str(path))
+    if "plan" in document and "problem" in document:
+        study = read_run(content, str(path)).study
+        if study is not None:
+            return with_changes(study, settings | dict(changes), str(path))
+        document = document["problem"]
+    return make_problem(set_keys(document, settings), str(path))

@@ -1,0 +1,108 @@
+"""A run as `solve` prints it: the headline, the profit lines and the hours in which something is done."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from rich import box
+from rich.table import Table
+
+from dashapp.cli.terminal import console
+from dashapp.formats import count, duration, money, number, percent
+from model.run import Run
+
+_IDLE_MW = 0.005
+_MOST_SITES_IN_FULL = 3
+_DAYS = {"sampled": "fresh day", "held_out": "held-out day", "backtest": "backtest day"}
+
+
+def print_summary(run: Run, seconds: float) -> None:
+    problem = run.problem
+    size = (
+        count(len(problem.sites), "site"),
+        count(problem.hours, "hour"),
+        count(problem.scenarios, "scenario"),
+    )
+    console.print(run.name or "Untitled", style="bold")
+    console.print(", ".join([*([str(run.day.date)] if run.day.date else []), *size]))
+    console.print()
+    for label, text in _headlines(run, seconds):
+        console.print(f"{label:<22}{text}", soft_wrap=True)
+    console.print()
+    console.print(_profit_lines(run))
+    console.print()
+    hours = _hours(run)
+    console.print(hours if hours.rows else "The plan bids nothing and leaves the batteries idle.")
+    for notice in run.notices:
+        warning = notice.kind == "warning"
+        console.print(
+            f"\n{'Warning' if warning else 'Note'}: {notice.text}", style="yellow" if warning else "dim"
+        )
+
+
+def _headlines(run: Run, seconds: float) -> Iterator[tuple[str, str]]:
+    def amount(value: float, signed: bool = False) -> str:
+        return money(value, run.currency, signed=signed)
+
+    proof = "not proved best" if run.gap is None else f"proved within {percent(run.gap, 3)} of the best"
+    yield "Status", f"{run.status}: audited, {proof}"
+    yield "Method", f"{run.method}, in {duration(seconds)}"
+    yield "Planned profit", money(run.profit, run.currency, 2)
+    yield "  over doing nothing", amount(run.promised_gain, True)
+    if run.price_taker:
+        yield "  over a price-taker", amount(run.profit - run.price_taker.profit, True)
+    if fresh := run.fresh:
+        days = count(fresh.days, _DAYS[fresh.kind])
+        yield (
+            "Earns",
+            f"{amount(fresh.mean)} a day on {days} (95%: {amount(fresh.low)} to {amount(fresh.high)})",
+        )
+        gain = fresh.gain
+        yield (
+            "  over doing nothing",
+            f"{amount(gain.mean, True)} (95%: {amount(gain.low)} to {amount(gain.high)})",
+        )
+        yield "  worst 5% of days", amount(fresh.cvar95)
+
+
+def _table(headings: Sequence[str]) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    for i, heading in enumerate(headings):
+        table.add_column(heading, justify="right" if i else "left")
+    return table
+
+
+def _profit_lines(run: Run) -> Table:
+    table = _table([f"Profit lines, {run.currency}", "Plan", "Doing nothing"])
+    plan, idle = run.lines.in_cents(), run.do_nothing.lines.in_cents()
+    for name in (name for name in plan if plan[name] or idle[name]):
+        table.add_row(
+            name.replace("_", " ").capitalize(), number(plan[name] / 100, 2), number(idle[name] / 100, 2)
+        )
+    table.add_row("Profit", *(number(sum(cents.values()) / 100, 2) for cents in (plan, idle)), style="bold")
+    return table
+
+
+def _hours(run: Run) -> Table:
+    """Site by site where they are few, and otherwise their sum."""
+    plan, unit = run.arrays, f"{run.currency}/MWh"
+    battery_mw = plan.sale_mw + plan.cover_mw - plan.charge_mw
+    active = (plan.bid_mw > _IDLE_MW) | (np.abs(battery_mw) > _IDLE_MW)
+    if len(run.problem.sites) > _MOST_SITES_IN_FULL:
+        table = _table(["Hour from", "Sites\nbidding", "Bids\nMW", "Batteries\nMW out", f"Mean LMP\n{unit}"])
+        for t in np.flatnonzero(active.any(axis=0)):
+            totals = (plan.bid_mw[:, t].sum(), battery_mw[:, t].sum(), plan.lmp[:, t].mean())
+            bidding = str((plan.bid_mw[:, t] > _IDLE_MW).sum())
+            table.add_row(run.day.starts[t], bidding, *(number(value, 2) for value in totals))
+        return table
+    headings = ["Bid\nMW", f"Bid price\n{unit}", f"Incentive\n{unit}", "Battery\nMW out", f"LMP\n{unit}"]
+    table = _table(["Hour from", "Bus", *headings])
+    for t, i in np.argwhere(active.T):
+        terms = (plan.bid_mw[i, t], plan.bid_price[i, t], plan.incentive[i, t])
+        table.add_row(
+            run.day.starts[t],
+            str(run.problem.sites[i].bus),
+            *(number(value, 2) if terms[0] > _IDLE_MW else "" for value in terms),
+            number(battery_mw[i, t], 2) if abs(battery_mw[i, t]) > _IDLE_MW else "",
+            number(plan.lmp[i, t], 2),
+        )
+    return table

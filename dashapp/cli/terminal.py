@@ -1,0 +1,136 @@
+"""What commands share: the console, a progress bar that Ctrl-C stops, and safe writing of files."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from rich.console import Console
+
+from model.errors import InputError
+
+if TYPE_CHECKING:
+    from model.control import Control, Progress
+
+_LINE_EVERY_S = 5.0
+
+ForceOption = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
+
+console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 120)
+"""Prints a run's name as it is, whatever brackets it has."""
+
+
+@contextmanager
+def progress(time_limit: float | None = None) -> Iterator["Control"]:
+    """Shows the stage and the best profit on stderr. Ctrl-C asks the work to stop; a second one quits."""
+    from model.control import Control
+
+    stop = threading.Event()
+    control = Control(should_stop=stop.is_set, time_limit=time_limit)
+
+    def describe() -> str:
+        return "Stopping, with the best result so far" if stop.is_set() else _described(control.state)
+
+    show = _bar if sys.stderr.isatty() else _lines
+    with _on_ctrl_c(stop.set), show(control, describe):
+        yield control
+
+
+def _described(state: "Progress") -> str:
+    best = "" if state.best_profit is None else f", best profit {state.best_profit:,.0f}"
+    return state.stage + best + ("" if state.gap is None else f", gap {state.gap:.2%}")
+
+
+@contextmanager
+def _on_ctrl_c(action: Callable[[], None]) -> Iterator[None]:
+    def once(*_: Any) -> None:
+        action()
+        # Python's own handler would have to wait for the solver to return.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    before = signal.signal(signal.SIGINT, once)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@contextmanager
+def _bar(control: "Control", describe: Callable[[], str]) -> Iterator[None]:
+    from rich.live import Live
+    from rich.progress_bar import ProgressBar
+    from rich.table import Table
+    from rich.text import Text
+
+    def draw() -> Table:
+        fraction = control.state.fraction
+        bar = ProgressBar(total=None if fraction is None else 1, completed=fraction or 0, width=24)
+        line = Table.grid(padding=(0, 1))
+        line.add_row(bar, Text(f"{control.elapsed():.0f} s"), Text(describe()))
+        return line
+
+    with Live(console=Console(stderr=True), get_renderable=draw, transient=True, redirect_stdout=False):
+        yield
+
+
+@contextmanager
+def _lines(control: "Control", describe: Callable[[], str]) -> Iterator[None]:
+    """For a log file: a line now and then, and nothing at all for quick work."""
+    over, started = threading.Event(), time.monotonic()
+
+    def write() -> None:
+        while not over.wait(_LINE_EVERY_S):
+            fraction = control.state.fraction
+            share = "" if fraction is None else f" ({fraction:.0%})"
+            print(f"{time.monotonic() - started:4.0f} s  {describe()}{share}", file=sys.stderr, flush=True)
+
+    thread = threading.Thread(target=write, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
+
+
+def check_writable(path: Path) -> None:
+    """Call it before long work, so that a slip in the name does not cost the result."""
+    if path.is_dir():
+        raise InputError("This is a folder. Give the name of a file.", str(path))
+    if not path.parent.is_dir():
+        raise InputError(f"There is no folder {path.parent}. Create it, or choose another.", str(path))
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise InputError("You may not write there. Choose another place.", str(path))
+
+
+def check_new(path: Path, force: bool) -> None:
+    check_writable(path)
+    if path.exists() and not force:
+        raise InputError("The file exists. Choose another name, or replace it with --force.", str(path))
+
+
+def write_file(path: Path, content: bytes | str) -> None:
+    """Whole or not at all: a failure leaves any earlier file as it was."""
+    check_writable(path)
+    data = content.encode() if isinstance(content, str) else content
+    if path.exists() and not path.is_file():
+        path.write_bytes(data)  # A pipe or a device, which must not be replaced.
+        return
+    target = path.resolve()
+    unfinished = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        with unfinished.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        unfinished.replace(target)
+    except OSError as error:
+        raise InputError(f"The file cannot be written: {error.strerror}.", str(path)) from None
+    finally:
+        unfinished.unlink(missing_ok=True)

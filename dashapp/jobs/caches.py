@@ -1,0 +1,107 @@
+"""Caches that may be deleted, damaged or out of space at any moment without harm."""
+
+import logging
+import pickle
+import shutil
+import threading
+import time
+import zlib
+from collections import OrderedDict
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import diskcache
+
+from dashapp.home import private_folder
+
+log = logging.getLogger(__name__)
+
+_MEMORY_BYTES = 192 * 2**20
+_DISK_BYTES = 2**30
+_REST_AFTER_FAILURE_S = 5.0
+
+
+class SturdyDiskCache:
+    """Bytes in a diskcache. What fails its checksum is a miss, and a cache that fails is started afresh."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._cache: diskcache.Cache | None = None
+        self._resting_until = 0.0
+        self._opening = threading.Lock()
+
+    def get(self, key: str) -> bytes | None:
+        sealed = self._attempt(lambda cache: cache.get(key))
+        intact = isinstance(sealed, bytes) and sealed[:4] == _checksum(sealed[4:])
+        return sealed[4:] if intact else None
+
+    def set(self, key: str, content: bytes, expire: float | None = None) -> bool:
+        return bool(self._attempt(lambda cache: cache.set(key, _checksum(content) + content, expire)))
+
+    def delete(self, key: str) -> None:
+        self._attempt(lambda cache: cache.delete(key))
+
+    def _attempt(self, action: Callable[[diskcache.Cache], Any]) -> Any:
+        if time.monotonic() < self._resting_until:
+            return None
+        try:
+            return action(self._opened())
+        except diskcache.Timeout:
+            return None
+        except Exception as error:
+            log.warning("The cache in %s failed (%s) and is started afresh", self._folder, error)
+            self._cache, self._resting_until = None, time.monotonic() + _REST_AFTER_FAILURE_S
+            shutil.rmtree(self._folder, ignore_errors=True)
+            return None
+
+    def _opened(self) -> diskcache.Cache:
+        with self._opening:
+            if self._cache is None or not self._folder.is_dir():
+                private_folder(self._folder.parent)
+                self._cache = diskcache.Cache(
+                    private_folder(self._folder), timeout=2, size_limit=_DISK_BYTES, sqlite_synchronous=0
+                )
+            return self._cache
+
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(4)
+
+
+class WorkerCache:
+    """Menus, wind and price maps: in this worker's memory, and on disk for the other workers."""
+
+    def __init__(self, home: Path) -> None:
+        self._disk = SturdyDiskCache(home / "cache" / "results")
+        self._memory: OrderedDict[str, tuple[Any, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: str) -> Any:
+        with self._lock:
+            if key in self._memory:
+                self._memory.move_to_end(key)
+                return self._memory[key][0]
+        content = self._disk.get(key)
+        if content is None:
+            return None
+        try:
+            value = pickle.loads(content)
+        except Exception:
+            # Written with another version of a library.
+            return None
+        self._keep(key, value, len(content))
+        return value
+
+    def set(self, key: str, value: Any) -> None:
+        content = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+        self._keep(key, value, len(content))
+        self._disk.set(key, content)
+
+    def _keep(self, key: str, value: Any, size: int) -> None:
+        with self._lock:
+            self._memory[key] = value, size
+            self._memory.move_to_end(key)
+            total = sum(size for _, size in self._memory.values())
+            while total > _MEMORY_BYTES and len(self._memory) > 1:
+                total -= self._memory.popitem(last=False)[1][1]

@@ -1,0 +1,90 @@
+"""The thread that takes jobs from the queue and hands them to workers, wherever those are."""
+
+import logging
+import threading
+import time
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import Any
+
+from dashapp.store.database import StoreError
+from dashapp.store.presence import Presence, present
+from dashapp.store.queue import Outcome, Queue
+
+log = logging.getLogger(__name__)
+
+SERVER_LOST = Outcome(
+    "interrupted", "Interrupted: loadbid was shut down before this had finished. Try again."
+)
+_RECOVER_EVERY_S = 1.0
+
+
+class Dispatcher(ABC):
+    def __init__(self, home: Path, queue: Queue) -> None:
+        self._home = home
+        self._queue = queue
+        self._presence = Presence(home)
+        self._closing = threading.Event()
+        self._recovered_at = 0.0
+        self._thread = threading.Thread(target=self._run, name="dispatcher", daemon=True)
+
+    def start(self) -> None:
+        self._attempt(self._recover)
+        self._thread.start()
+
+    def close(self) -> None:
+        """End the workers, and mark what they were doing as interrupted."""
+        self._closing.set()
+        self.wake()
+        self._thread.join()
+        self._presence.release()
+        self._attempt(self._recover)
+
+    @abstractmethod
+    def wake(self) -> None:
+        """Look at the queue now."""
+
+    @abstractmethod
+    def health(self) -> dict[str, Any]:
+        """`workers`, how many there are, and `trouble`, a sentence or nothing."""
+
+    @abstractmethod
+    def _turn(self) -> None:
+        """Hand out jobs, then wait a moment for news."""
+
+    @abstractmethod
+    def _dismiss_workers(self) -> None: ...
+
+    def _run(self) -> None:
+        while not self._closing.is_set():
+            if time.monotonic() - self._recovered_at > _RECOVER_EVERY_S:
+                self._attempt(self._recover)
+            if not self._attempt(self._turn):
+                self._closing.wait(1.0)
+        self._attempt(self._dismiss_workers)
+
+    def _recover(self) -> None:
+        """Own up to the jobs of any server that died."""
+        self._recovered_at = time.monotonic()
+        running = self._queue.tickets("running")
+        alive = present(self._home) if running else set()
+        if not self._closing.is_set():
+            alive.add(self._presence.name)
+        for ticket, row in running:
+            if row["owner"] not in alive:
+                log.warning("Job %s (%s) was interrupted by a shutdown", ticket.id, ticket.task)
+                self._queue.finish(ticket, SERVER_LOST)
+        self._queue.save_unsaved()
+
+    @staticmethod
+    def _attempt(step: Any) -> bool:
+        """Nothing may end this thread, or every page would wait for ever."""
+        try:
+            step()
+        except StoreError as error:
+            log.error("%s", error)
+        except Exception:
+            log.exception("The dispatcher met an error, and carries on")
+        else:
+            return True
+        return False

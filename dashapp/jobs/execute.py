@@ -1,0 +1,87 @@
+"""Carries out one job, in the same way on this machine and on another."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from dashapp.jobs.calls import DocumentBlobs, task_named
+from dashapp.jobs.status import progress_to_json
+from dashapp.jobs.work import Work
+from dashapp.store.queue import Outcome, Ticket
+from model.cache import Cache
+from model.control import Control, Interrupted
+from model.errors import InputError, NoPlanError
+from model.run import Run
+
+log = logging.getLogger(__name__)
+
+_EXCHANGE_EVERY_S = 0.1
+
+Exchange = Callable[[str | None], bool]
+"""Gives a sign of life and any new progress, as JSON. Returns whether the job must stop."""
+
+
+def execute(ticket: Ticket, blobs: DocumentBlobs, cache: Cache, exchange: Exchange) -> Outcome:
+    stop = threading.Event()
+    control = Control(should_stop=stop.is_set)
+    try:
+        with _in_touch(control, stop, exchange):
+            task = task_named(ticket.task)
+            result = task.function(
+                Work(control, cache, blobs), **task.load_arguments(ticket.arguments, blobs)
+            )
+            digest = task.save_result(result, blobs)
+    except Interrupted:
+        return Outcome("stopped", "Stopped before there was a result.")
+    except NoPlanError as error:
+        return Outcome("stopped" if control.stopped_by_user else "failed", str(error))
+    except InputError as error:
+        return Outcome("failed", str(error), error.faults)
+    except MemoryError:
+        return Outcome("failed", "The worker ran out of memory. Try fewer scenarios, sites or households.")
+    except Exception as error:
+        log.exception("Job %s (%s) failed", ticket.id, ticket.task)
+        cause = f"{type(error).__name__}: {str(error)[:300]}"
+        return Outcome("failed", f"loadbid met an error of its own ({cause}). The log has the details.")
+    summary = summary_of(result) if isinstance(result, Run) else {}
+    # A stop or a time limit may have cut the result short, so it must not pass for a whole one.
+    cut_short = control.stopped_by_user or summary.get("status") == "stopped"
+    return Outcome("stopped" if cut_short else "done", result=digest, summary=summary)
+
+
+def summary_of(run: Run) -> dict[str, Any]:
+    return {
+        "profit": run.solution.profit,
+        "fresh_mean": run.fresh.mean if run.fresh else None,
+        "status": run.solution.status,
+        "method": run.solution.method,
+    }
+
+
+@contextmanager
+def _in_touch(control: Control, stop: threading.Event, exchange: Exchange) -> Iterator[None]:
+    """Talks to the queue on a thread of its own, so that the solver never waits for a disk or a network."""
+    over = threading.Event()
+
+    def keep_in_touch() -> None:
+        sent, failed = None, False
+        while not over.wait(_EXCHANGE_EVERY_S):
+            latest = control.state
+            try:
+                if exchange(None if latest is sent else progress_to_json(latest)):
+                    stop.set()
+            except Exception as error:
+                if not failed:
+                    log.warning("Progress cannot be reported: %s", error)
+                failed = True
+            sent = latest
+
+    thread = threading.Thread(target=keep_in_touch, name="progress", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()

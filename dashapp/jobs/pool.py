@@ -1,0 +1,171 @@
+"""Warm worker processes on this machine. They are spawned, never forked: HiGHS hangs after a fork."""
+
+import logging
+import multiprocessing
+import socket
+import sys
+import time
+from contextlib import suppress
+from multiprocessing.connection import wait
+from pathlib import Path
+from typing import Any
+
+from dashapp.jobs import worker
+from dashapp.jobs.dispatcher import Dispatcher
+from dashapp.settings import worker_count
+from dashapp.store.queue import Outcome, Queue, Ticket
+
+log = logging.getLogger(__name__)
+
+SILENCE_S = 120.0
+"""A worker that gives no sign of life for so long is replaced."""
+STOP_S = 15.0
+"""So is one that takes longer than this to stop."""
+LONG_JOB_S = 10.0
+"""A job that has run for so long no longer makes short ones wait: they get a worker beside it."""
+IDLE_S = 300.0
+"""Workers beyond the warm ones end when they have been idle for so long."""
+_FAILED_STARTS = 3
+_POLL_S = 0.1
+_QUIET_TRACKER = "ignore:resource_tracker"
+
+
+class _Worker:
+    def __init__(self, home: Path, background: bool) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, far_end = context.Pipe()
+        self.process = context.Process(
+            target=worker.main, args=(far_end, home, background), name="loadbid-worker", daemon=True
+        )
+        self.process.start()
+        far_end.close()
+        self.background = background
+        self.ready = False
+        self.ticket: Ticket | None = None
+        self.heard_at = self.changed_at = time.monotonic()
+        self.told_to_stop_at: float | None = None
+
+    def assign(self, ticket: Ticket | None) -> None:
+        self.ticket, self.told_to_stop_at = ticket, None
+        self.heard_at = self.changed_at = time.monotonic()
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self.pipe.close()
+
+
+class Pool(Dispatcher):
+    """Sweeps have workers of their own, at low priority, so that they never hold up a what-if."""
+
+    def __init__(self, home: Path, queue: Queue, warm: bool) -> None:
+        self._size = worker_count()
+        super().__init__(home, queue)
+        # Pyomo makes locks that a killed worker leaves behind. Python's tracker frees them, and would warn.
+        if _QUIET_TRACKER not in sys.warnoptions:
+            sys.warnoptions.append(_QUIET_TRACKER)
+        self._warm = self._size if warm else 0
+        self._workers: list[_Worker] = []
+        self._failed_starts = 0
+        self._bell, self._clapper = socket.socketpair()
+        self._clapper.setblocking(False)
+
+    def wake(self) -> None:
+        with suppress(OSError):
+            self._clapper.send(b"!")
+
+    def health(self) -> dict[str, Any]:
+        return {"workers": sum(each.ready for each in self._workers), "trouble": self._trouble()}
+
+    def _trouble(self) -> str:
+        broken = self._failed_starts >= _FAILED_STARTS
+        return "The workers cannot start. The log says why." if broken else ""
+
+    def _turn(self) -> None:
+        for background in (False, True):
+            self._hand_out(background)
+        news = wait([self._bell, *(each.pipe for each in self._workers)], _POLL_S)
+        if self._bell in news:
+            self._bell.recv(4096)
+        for each in list(self._workers):
+            if each.pipe in news:
+                self._hear(each)
+            if each in self._workers:
+                self._watch(each)
+
+    def _hand_out(self, background: bool) -> None:
+        lane = [each for each in self._workers if each.background == background]
+        now = time.monotonic()
+        busy = [each for each in lane if each.ticket]
+        long_jobs = 0 if background else sum(now - each.changed_at > LONG_JOB_S for each in busy)
+        room = self._size + min(long_jobs, self._size) - len(busy)
+        # The worker that finished last has the last what-if's menu and prices in its memory.
+        idle = sorted((each for each in lane if not each.ticket), key=lambda each: -each.changed_at)
+        for each in [each for each in idle if each.ready][: max(room, 0)]:
+            if ticket := self._queue.claim(self._presence.name, background):
+                each.assign(ticket)
+                with suppress(OSError):
+                    each.pipe.send(ticket)
+                idle.remove(each)
+                room -= 1
+        warm = 0 if background else self._warm
+        wanted = min(room, self._queue.waiting(background))
+        if wanted > len(idle) or (len(lane) < warm and not self._trouble()):
+            self._workers.append(_Worker(self._home, background))
+            self.wake()
+        elif len(lane) > warm and idle and now - idle[-1].changed_at > IDLE_S:
+            self._remove(idle[-1])
+
+    def _hear(self, each: _Worker) -> None:
+        try:
+            message = each.pipe.recv()
+        except (EOFError, OSError):
+            self._lose(each, "ended unexpectedly, perhaps for lack of memory")
+            return
+        each.heard_at = time.monotonic()
+        if not each.ready:
+            each.ready, self._failed_starts = True, 0
+        if isinstance(message, Outcome) and each.ticket:
+            ticket, seconds = each.ticket, time.monotonic() - each.changed_at
+            each.assign(None)
+            self._queue.finish(ticket, message)
+            log.info(
+                "Job %s (%s) %s in %.2f s. %s",
+                ticket.id,
+                ticket.task,
+                message.state,
+                seconds,
+                message.message,
+            )
+
+    def _watch(self, each: _Worker) -> None:
+        now = time.monotonic()
+        if (each.ticket or not each.ready) and now - each.heard_at > SILENCE_S:
+            self._lose(each, "stopped answering")
+        elif each.ticket and self._queue.should_stop(each.ticket):
+            each.told_to_stop_at = each.told_to_stop_at or now
+            if now - each.told_to_stop_at > STOP_S:
+                self._remove(each)
+                self._queue.finish(each.ticket, Outcome("stopped", "Stopped before there was a result."))
+
+    def _lose(self, each: _Worker, how: str) -> None:
+        self._remove(each)
+        log.warning("Worker %s %s (exit code %s)", each.process.pid, how, each.process.exitcode)
+        if each.ticket:
+            self._queue.finish(
+                each.ticket, Outcome("interrupted", f"Interrupted: its worker {how}. Try again.")
+            )
+        elif not each.ready:
+            self._failed_starts += 1
+            for ticket, _ in self._queue.tickets("queued") if self._trouble() else ():
+                self._queue.finish(ticket, Outcome("failed", self._trouble()))
+
+    def _remove(self, each: _Worker) -> None:
+        self._workers.remove(each)
+        each.end()
+
+    def _dismiss_workers(self) -> None:
+        for each in list(self._workers):
+            self._remove(each)
+        self._bell.close()
+        self._clapper.close()

@@ -1,0 +1,160 @@
+"""Submit work, follow it, stop it and read its result."""
+
+import atexit
+import math
+import sqlite3
+import threading
+import time
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from dashapp.jobs.calls import task_named, task_of
+from dashapp.jobs.dispatcher import Dispatcher
+from dashapp.jobs.status import JobStatus
+from dashapp.settings import broker_url
+from dashapp.store.blobs import BlobStore
+from dashapp.store.presence import present
+from dashapp.store.queue import Queue
+from model.errors import InputError
+from model.fingerprint import fingerprint
+from model.version import __version__
+
+T = TypeVar("T")
+
+_POLL_S = 0.1
+_REPEAT_S = 1.0
+
+
+class Jobs:
+    def __init__(self, home: Path, queue: Queue, blobs: BlobStore) -> None:
+        self._home = home
+        self._queue = queue
+        self._blobs = blobs
+        self._dispatcher: Dispatcher | None = None
+        self._starting = threading.Lock()
+        self._load = lru_cache(maxsize=32)(self._load_result)
+
+    def submit(self, task: Callable[..., Any], /, *, background: bool = False, **arguments: Any) -> str:
+        """The same arguments give the same job, unless that one was cut short. Runs are given by id."""
+        return self.enqueue(task, arguments, background)
+
+    def enqueue(
+        self,
+        task: Callable[..., Any],
+        arguments: dict[str, Any],
+        background: bool,
+        identity: Any = None,
+        on_new: Callable[[sqlite3.Connection, str], Any] | None = None,
+    ) -> str:
+        """`submit`, where `identity` says which jobs are the same and `on_new` joins the transaction."""
+        call = task_of(task)
+        document = call.save_arguments(arguments, self._blobs, self._result_digest)
+        key = fingerprint(__version__, call.name, document if identity is None else identity)
+        id = self._queue.add(key, call.name, document, background, on_new)
+        if not self.status(id).finished:
+            self._rouse_workers()
+        return id
+
+    def call(self, task: Callable[..., T], /, **arguments: Any) -> T:
+        """Have a worker do it, and wait for the result."""
+        return self.result(self.wait(self.submit(task, **arguments)).id)
+
+    def status(self, id: str) -> JobStatus:
+        return JobStatus.from_row(self._row(id))
+
+    def follow(self, id: str, timeout: float | None = None) -> Iterator[JobStatus]:
+        """The status at each change, and once a second in any case, until the job ends or time is up."""
+        deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+        last, repeat_at = None, 0.0
+        while True:
+            status, now = self.status(id), time.monotonic()
+            if status.finished or now >= deadline:
+                yield status
+                return
+            if status != last or now >= repeat_at:
+                last, repeat_at = status, now + _REPEAT_S
+                if self._dispatcher is None:
+                    self._rouse_workers()
+                yield status
+            with self._queue.changed:
+                # Under the lock, so that the news of the end cannot slip in before the wait.
+                if self._row(id)["state"] == status.state:
+                    self._queue.changed.wait(_POLL_S)
+
+    def wait(self, id: str, timeout: float | None = None) -> JobStatus:
+        for status in self.follow(id, timeout):
+            last = status
+        return last
+
+    def result(self, id: str) -> Any:
+        """Shared between callers, so not to be changed. Raises the job's own error if it has no result."""
+        return self._load(self._row(id)["task"], self._result_digest(id))
+
+    def arguments(self, id: str) -> dict[str, Any]:
+        row = self._row(id)
+        return task_named(row["task"]).load_arguments(row["arguments"], self._blobs)
+
+    def stop(self, *ids: str, only_background: bool = False) -> None:
+        """`only_background` spares a sweep's point that somebody has since asked for alone."""
+        self._queue.stop(ids, only_background)
+
+    def retry(self, id: str) -> None:
+        """Queue again a job that ended with no result."""
+        self._queue.retry(id)
+        self._rouse_workers()
+
+    def start_workers(self, *, warm: bool = True) -> None:
+        """`warm` starts them now, not when the first job comes."""
+        with self._starting:
+            if self._dispatcher is not None:
+                return
+            if url := broker_url():
+                from dashapp.jobs.cluster.relay import Relay
+
+                self._dispatcher = Relay(self._home, self._queue, self._blobs, url)
+            else:
+                from dashapp.jobs.pool import Pool
+
+                self._dispatcher = Pool(self._home, self._queue, warm)
+            self._dispatcher.start()
+            atexit.register(self.stop_workers)
+
+    def stop_workers(self) -> None:
+        with self._starting:
+            if self._dispatcher is not None:
+                self._dispatcher.close()
+                self._dispatcher = None
+                atexit.unregister(self.stop_workers)
+
+    def health(self) -> dict[str, Any]:
+        workers = self._dispatcher.health() if self._dispatcher else {"workers": 0, "trouble": ""}
+        return workers | self._queue.counts()
+
+    def _rouse_workers(self) -> None:
+        """A command uses the workers of a dashboard that is running, and otherwise starts its own."""
+        if self._dispatcher is None and not present(self._home):
+            self.start_workers(warm=False)
+        if dispatcher := self._dispatcher:
+            dispatcher.wake()
+
+    def _row(self, id: str) -> dict[str, Any]:
+        row = self._queue.row(str(id))
+        if row is None:
+            raise InputError(f"There is no run or job {str(id)[:40]!r} here.")
+        return row
+
+    def _result_digest(self, id: str) -> str:
+        row = self._row(id)
+        if row["result"] is None:
+            status = JobStatus.from_row(row)
+            if not status.finished:
+                raise InputError(f"Run {id} has not finished yet.")
+            whole = "\n".join(map(str, status.faults))
+            source = status.message.partition(f": {status.faults[0]}")[0] if status.faults else ""
+            raise InputError(status.faults or status.message, "" if status.message == whole else source)
+        return row["result"]
+
+    def _load_result(self, task: str, digest: str) -> Any:
+        return task_named(task).load_result(digest, self._blobs)

@@ -1,0 +1,16 @@
+"""What a worker lends to a task."""
+
+from dataclasses import dataclass
+
+from model.cache import Cache
+from model.control import Control
+from model.schema import Blobs
+
+
+@dataclass(frozen=True)
+class Work:
+    control: Control
+    """Reports progress, and says when to stop."""
+    cache: Cache
+    blobs: Blobs
+    """Holds what the arguments name. What the task puts here and names in its result is kept."""

@@ -1,0 +1,82 @@
+"""Uploads, arrays and documents, each kept once under its SHA-256."""
+
+import base64
+import binascii
+import hashlib
+import time
+from collections.abc import Iterable
+
+from dashapp.store.database import Database, StoreError
+from dashapp.store.documents import digests_in
+from model.errors import InputError
+from model.readers.files import check_size
+
+DAY_S = 24 * 3600
+
+
+def reachable_from(roots: str) -> str:
+    """SQL that defines the table `reachable`: the digests that `roots` selects, and all that they name."""
+    return (
+        f"WITH RECURSIVE reachable(digest) AS ({roots} "
+        "UNION SELECT child FROM blob_links JOIN reachable ON parent = digest)"
+    )
+
+
+class BlobStore:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def put(self, content: bytes) -> str:
+        return self._put(content, children=())
+
+    def put_document(self, document: bytes) -> str:
+        """Keep JSON text, and with it every blob that it names."""
+        return self._put(document, digests_in(document))
+
+    def put_upload(self, contents: str, filename: str = "") -> str:
+        """Keep what a `dcc.Upload` delivered."""
+        return self.put(decode_upload(contents, filename))
+
+    def has(self, digest: str) -> bool:
+        return self._database.row("SELECT 1 FROM blobs WHERE digest = ?", digest) is not None
+
+    def get(self, digest: str) -> bytes:
+        row = self._database.row("SELECT content FROM blob_contents WHERE digest = ?", str(digest))
+        if row is None:
+            raise InputError("A file that this needs is not in the store. Upload it again.")
+        if hashlib.sha256(row["content"]).hexdigest() != digest:
+            raise StoreError("Stored data has been damaged. Put a backup in place with `loadbid restore`.")
+        return row["content"]
+
+    def needed_by(self, digest: str) -> list[str]:
+        """A document and everything that it names, directly or not."""
+        query = f"{reachable_from('SELECT ?')} SELECT digest FROM reachable JOIN blobs USING (digest)"
+        return [row["digest"] for row in self._database.rows(query, digest)]
+
+    def _put(self, content: bytes, children: Iterable[str]) -> str:
+        digest, now = hashlib.sha256(content).hexdigest(), time.time()
+        known = self._database.row("SELECT touched FROM blobs WHERE digest = ?", digest)
+        links = [(digest, child) for child in children]
+        linked = not links or self._database.row("SELECT 1 FROM blob_links WHERE parent = ?", digest)
+        if known and linked and known["touched"] > now - DAY_S:
+            return digest
+        with self._database.transaction(durable=False) as connection:
+            connection.execute(
+                "INSERT INTO blobs VALUES (?, ?) ON CONFLICT DO UPDATE SET touched = excluded.touched",
+                (digest, now),
+            )
+            connection.execute("INSERT OR IGNORE INTO blob_contents VALUES (?, ?)", (digest, content))
+            connection.executemany("INSERT OR IGNORE INTO blob_links VALUES (?, ?)", links)
+        return digest
+
+
+def decode_upload(contents: str, filename: str = "") -> bytes:
+    """The bytes in a `dcc.Upload`'s data URL."""
+    encoded = contents.partition("base64,")[2]
+    check_size(len(encoded) * 3 // 4 - encoded[-2:].count("="), filename)
+    if not encoded:
+        raise InputError("The file is empty.", filename)
+    try:
+        return base64.b64decode(encoded)
+    except (binascii.Error, ValueError):
+        raise InputError("The upload was cut off. Upload the file again.", filename) from None

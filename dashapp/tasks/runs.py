@@ -1,0 +1,26 @@
+"""Solving, and run files."""
+
+from dashapp.jobs.work import Work
+from model.problem import Problem
+from model.run import Run, read_run
+from model.study.schema import Study
+
+
+def solve_study(work: Work, study: Study) -> Run:
+    from model.pipeline import run_study
+
+    return run_study(study, work.cache, control=work.control)
+
+
+def solve_problem(work: Work, problem: Problem) -> Run:
+    from model.pipeline import run_problem
+
+    return run_problem(problem, work.cache, control=work.control)
+
+
+def write_file(work: Work, run: Run, name: str, note: str) -> bytes:
+    return run.model_copy(update={"name": name, "note": note}).to_json().encode()
+
+
+def read_file(work: Work, content: bytes, filename: str) -> Run:
+    return read_run(content, filename)
