@@ -94,7 +94,12 @@ class WorkerCache:
         return value
 
     def set(self, key: str, value: Any) -> None:
-        content = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+        try:
+            content = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+        except (pickle.PicklingError, TypeError, AttributeError):
+            log.debug("%s cannot be cached on disk", key)
+            self._keep(key, value, _MEMORY_BYTES // 16)
+            return
         self._keep(key, value, len(content))
         self._disk.set(key, content)
 

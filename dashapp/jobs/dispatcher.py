@@ -4,18 +4,21 @@ import logging
 import threading
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from dashapp.store.database import StoreError
 from dashapp.store.presence import Presence, present
-from dashapp.store.queue import Outcome, Queue
+from dashapp.store.queue import Outcome, Queue, Ticket
 
 log = logging.getLogger(__name__)
 
 SERVER_LOST = Outcome(
     "interrupted", "Interrupted: loadbid was shut down before this had finished. Try again."
 )
+STOP_S = 15.0
+"""A job that takes longer than this to stop is given up."""
 _RECOVER_EVERY_S = 1.0
 
 
@@ -55,6 +58,12 @@ class Dispatcher(ABC):
     @abstractmethod
     def _dismiss_workers(self) -> None: ...
 
+    def _finish(self, ticket: Ticket, outcome: Outcome, seconds: float) -> None:
+        self._queue.finish(ticket, outcome)
+        log.info(
+            "Job %s (%s) %s in %.2f s. %s", ticket.id, ticket.task, outcome.state, seconds, outcome.message
+        )
+
     def _run(self) -> None:
         while not self._closing.is_set():
             if time.monotonic() - self._recovered_at > _RECOVER_EVERY_S:
@@ -77,7 +86,7 @@ class Dispatcher(ABC):
         self._queue.save_unsaved()
 
     @staticmethod
-    def _attempt(step: Any) -> bool:
+    def _attempt(step: Callable[[], None]) -> bool:
         """Nothing may end this thread, or every page would wait for ever."""
         try:
             step()

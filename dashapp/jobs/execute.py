@@ -17,6 +17,7 @@ from model.run import Run
 
 log = logging.getLogger(__name__)
 
+STOPPED_EMPTY = Outcome("stopped", "Stopped before there was a result.")
 _EXCHANGE_EVERY_S = 0.1
 
 Exchange = Callable[[str | None], bool]
@@ -34,7 +35,7 @@ def execute(ticket: Ticket, blobs: DocumentBlobs, cache: Cache, exchange: Exchan
             )
             digest = task.save_result(result, blobs)
     except Interrupted:
-        return Outcome("stopped", "Stopped before there was a result.")
+        return STOPPED_EMPTY
     except NoPlanError as error:
         return Outcome("stopped" if control.stopped_by_user else "failed", str(error))
     except InputError as error:

@@ -1,9 +1,8 @@
-"""Warm worker processes on this machine. They are spawned, never forked: HiGHS hangs after a fork."""
+"""Warm worker processes on this machine."""
 
 import logging
 import multiprocessing
 import socket
-import sys
 import time
 from contextlib import suppress
 from multiprocessing.connection import wait
@@ -11,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from dashapp.jobs import worker
-from dashapp.jobs.dispatcher import Dispatcher
+from dashapp.jobs.dispatcher import STOP_S, Dispatcher
+from dashapp.jobs.execute import STOPPED_EMPTY
 from dashapp.settings import worker_count
 from dashapp.store.queue import Outcome, Queue, Ticket
 
@@ -19,25 +19,18 @@ log = logging.getLogger(__name__)
 
 SILENCE_S = 120.0
 """A worker that gives no sign of life for so long is replaced."""
-STOP_S = 15.0
-"""So is one that takes longer than this to stop."""
 LONG_JOB_S = 10.0
 """A job that has run for so long no longer makes short ones wait: they get a worker beside it."""
 IDLE_S = 300.0
 """Workers beyond the warm ones end when they have been idle for so long."""
 _FAILED_STARTS = 3
 _POLL_S = 0.1
-_QUIET_TRACKER = "ignore:resource_tracker"
 
 
 class _Worker:
     def __init__(self, home: Path, background: bool) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.pipe, far_end = context.Pipe()
-        self.process = context.Process(
-            target=worker.main, args=(far_end, home, background), name="loadbid-worker", daemon=True
-        )
-        self.process.start()
+        self.pipe, far_end = multiprocessing.Pipe()
+        self.process = worker.spawn(worker.work_locally, far_end, home, background)
         far_end.close()
         self.background = background
         self.ready = False
@@ -61,9 +54,6 @@ class Pool(Dispatcher):
     def __init__(self, home: Path, queue: Queue, warm: bool) -> None:
         self._size = worker_count()
         super().__init__(home, queue)
-        # Pyomo makes locks that a killed worker leaves behind. Python's tracker frees them, and would warn.
-        if _QUIET_TRACKER not in sys.warnoptions:
-            sys.warnoptions.append(_QUIET_TRACKER)
         self._warm = self._size if warm else 0
         self._workers: list[_Worker] = []
         self._failed_starts = 0
@@ -128,15 +118,7 @@ class Pool(Dispatcher):
         if isinstance(message, Outcome) and each.ticket:
             ticket, seconds = each.ticket, time.monotonic() - each.changed_at
             each.assign(None)
-            self._queue.finish(ticket, message)
-            log.info(
-                "Job %s (%s) %s in %.2f s. %s",
-                ticket.id,
-                ticket.task,
-                message.state,
-                seconds,
-                message.message,
-            )
+            self._finish(ticket, message, seconds)
 
     def _watch(self, each: _Worker) -> None:
         now = time.monotonic()
@@ -146,7 +128,7 @@ class Pool(Dispatcher):
             each.told_to_stop_at = each.told_to_stop_at or now
             if now - each.told_to_stop_at > STOP_S:
                 self._remove(each)
-                self._queue.finish(each.ticket, Outcome("stopped", "Stopped before there was a result."))
+                self._queue.finish(each.ticket, STOPPED_EMPTY)
 
     def _lose(self, each: _Worker, how: str) -> None:
         self._remove(each)

@@ -1,4 +1,4 @@
-"""A worker process on the server's machine: it does one job at a time, and dies with its server."""
+"""A worker process: it does one job at a time, and dies with the process that started it."""
 
 import gc
 import importlib
@@ -8,55 +8,75 @@ import pkgutil
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from multiprocessing.connection import Connection
+from multiprocessing.process import BaseProcess
 from pathlib import Path
+from typing import Any
 
 import psutil
 
+import dashapp.tasks
+from dashapp.jobs.caches import WorkerCache
+from dashapp.jobs.execute import execute
 from dashapp.logs import start_logging
 from dashapp.settings import use_one_blas_thread
+from dashapp.store.blobs import BlobStore
+from dashapp.store.database import Database
 from dashapp.store.queue import Queue, Ticket
 
 _SLOW_IMPORTS = ("pyomo.environ", "highspy", "model.pipeline", "model.planning.solve")
+_QUIET_TRACKER = "ignore:resource_tracker"
+_BACKGROUND_NICENESS = 10
+"""About a tenth of a contested core. Any less, and a sweep holding the store's lock would keep others out."""
 
 
-def main(pipe: Connection, home: Path, background: bool) -> None:
-    # Ctrl-C reaches every process of a terminal; what it means is for the server to say.
+def spawn(target: Callable[..., None], *arguments: Any) -> BaseProcess:
+    """Never a fork: HiGHS hangs after one, and Windows has none."""
+    use_one_blas_thread()
+    # Until it has our own sys.path, the new Python must not import from the user's current folder.
+    os.environ["PYTHONSAFEPATH"] = "1"
+    # Pyomo makes locks that a killed worker leaves behind. Python's tracker frees them, and would warn.
+    if _QUIET_TRACKER not in sys.warnoptions:
+        sys.warnoptions.append(_QUIET_TRACKER)
+    process = multiprocessing.get_context("spawn").Process(target=target, args=arguments, daemon=True)
+    process.start()
+    return process
+
+
+def prepare(home: Path, background: bool) -> None:
+    # Ctrl-C reaches every process of a terminal; what it means is for the parent to say.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_die_with_parent, name="parent", daemon=True).start()
+    start_logging(home)
+    _warm_up()
     if background:
         _yield_to_others()
-    die_with_parent()
-    use_one_blas_thread()
-    start_logging(home)
-    # NumPy must be imported after the number of its threads is set.
-    from dashapp.jobs.caches import WorkerCache
-    from dashapp.jobs.execute import execute
-    from dashapp.store.blobs import BlobStore
-    from dashapp.store.database import Database
 
+
+def work_locally(pipe: Any, home: Path, background: bool) -> None:
+    """Takes tickets from the pipe, saves each result in the store, and sends back the outcome."""
+    prepare(home, background)
     database = Database(home)
     queue, blobs, cache = Queue(database), BlobStore(database), WorkerCache(home)
-    warm_up()
+
+    def exchange(ticket: Ticket, progress: str | None) -> bool:
+        pipe.send("alive")
+        stop = queue.should_stop(ticket)
+        if progress and not stop:
+            queue.report(ticket, progress)
+        return stop
+
     with suppress(EOFError, ConnectionError):
         pipe.send("ready")
         while True:
             ticket = pipe.recv()
-            pipe.send(execute(ticket, blobs, cache, partial(_exchange, pipe, queue, ticket)))
+            pipe.send(execute(ticket, blobs, cache, partial(exchange, ticket)))
 
 
-def _exchange(pipe: Connection, queue: Queue, ticket: Ticket, progress: str | None) -> bool:
-    pipe.send("alive")
-    if progress:
-        queue.report(ticket, progress)
-    return queue.should_stop(ticket)
-
-
-def warm_up() -> None:
+def _warm_up() -> None:
     """Pay for the imports before anybody waits for them."""
-    import dashapp.tasks
-
     tasks = [f"dashapp.tasks.{module.name}" for module in pkgutil.iter_modules(dashapp.tasks.__path__)]
     for name in (*_SLOW_IMPORTS, *tasks):
         # A job that needs a broken module will say so; the others can still be done.
@@ -65,16 +85,15 @@ def warm_up() -> None:
     gc.freeze()
 
 
-def die_with_parent() -> None:
-    def watch() -> None:
-        parent = multiprocessing.parent_process()
-        if parent:
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, name="parent", daemon=True).start()
+def _die_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _yield_to_others() -> None:
     with suppress(psutil.Error):
-        psutil.Process().nice(psutil.IDLE_PRIORITY_CLASS if sys.platform == "win32" else 19)
+        if sys.platform == "win32":
+            psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+        else:
+            psutil.Process().nice(_BACKGROUND_NICENESS)

@@ -1,0 +1,1 @@
+"""Jobs on other machines: Celery workers that share nothing with the server but a Redis."""

@@ -1,0 +1,188 @@
+"""The server's side of a cluster: sends each job with its data, and brings back progress and results.
+
+The queue stays in the store. A job goes to Celery only when a worker is free for it, so that places in the
+queue, priorities and Stop mean the same as on one machine.
+"""
+
+import json
+import logging
+import threading
+import time
+from collections import Counter
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from dashapp.jobs.cluster.broker import BROKER_ERRORS, TASK, WORKER_SILENCE_S, Broker, lane
+from dashapp.jobs.dispatcher import STOP_S, Dispatcher
+from dashapp.jobs.execute import STOPPED_EMPTY
+from dashapp.store.blobs import BlobStore
+from dashapp.store.queue import Outcome, Queue, Ticket
+from model.errors import Fault, InputError
+from model.version import __version__
+
+log = logging.getLogger(__name__)
+
+GIVE_UP_S = 120.0
+"""A job fails when it has waited so long with no worker or no broker."""
+MOST_LOSSES = 3
+"""A job that has outlived so many workers is probably what ends them."""
+_PICK_UP_S = 20.0
+
+
+@dataclass
+class _Errand:
+    ticket: Ticket
+    token: str
+    sent_at: float = field(default_factory=time.monotonic)
+    progress: str | None = None
+    told_to_stop_at: float | None = None
+
+
+class Relay(Dispatcher):
+    def __init__(self, home: Path, queue: Queue, blobs: BlobStore, url: str) -> None:
+        self._broker = Broker(url)
+        super().__init__(home, queue)
+        self._blobs = blobs
+        self._celery = self._broker.celery_app()
+        self._bell = threading.Event()
+        self._errands: list[_Errand] = []
+        self._workers: dict[str, str] = {}
+        self._losses: Counter[str] = Counter()
+        self._trouble, self._trouble_since = "", 0.0
+
+    def wake(self) -> None:
+        self._bell.set()
+
+    def health(self) -> dict[str, Any]:
+        return {"workers": list(self._workers.values()).count(lane(False)), "trouble": self._trouble}
+
+    def _turn(self) -> None:
+        try:
+            self._workers = self._broker.workers()
+            for errand in list(self._errands):
+                self._ask_after(errand)
+            for background in (False, True):
+                self._hand_out(background)
+            self._note_trouble(self._lack_of_workers())
+        except BROKER_ERRORS as error:
+            self._workers = {}
+            self._note_trouble(self._broker.explain(error))
+            if time.time() - self._trouble_since > WORKER_SILENCE_S:
+                for errand in list(self._errands):
+                    self._take_back(errand)
+        self._bell.wait(0.05 if self._errands else 0.25)
+        self._bell.clear()
+
+    def _lack_of_workers(self) -> str:
+        if lane(False) in self._workers.values():
+            return ""
+        if self._workers:
+            return (
+                f"The workers at {self._broker.address} run another version. Give them loadbid {__version__}."
+            )
+        return (
+            f"No worker is connected to the broker at {self._broker.address}. "
+            "Start one with `loadbid worker` and the same LOADBID_BROKER."
+        )
+
+    def _note_trouble(self, trouble: str) -> None:
+        if trouble != self._trouble:
+            log.log(logging.WARNING if trouble else logging.INFO, "%s", trouble or "Workers are connected")
+            self._trouble, self._trouble_since = trouble, time.time()
+        self._queue.explain_wait(trouble)
+        if trouble and time.time() - self._trouble_since > GIVE_UP_S:
+            for ticket, row in self._queue.tickets("queued"):
+                if time.time() - row["queued"] > GIVE_UP_S:
+                    self._queue.finish(ticket, Outcome("failed", trouble))
+
+    def _hand_out(self, background: bool) -> None:
+        busy = sum(errand.ticket.background == background for errand in self._errands)
+        for _ in range(list(self._workers.values()).count(lane(background)) - busy):
+            ticket = self._queue.claim(self._presence.name, background)
+            if ticket is None:
+                return
+            errand = _Errand(ticket, f"{self._presence.name}-{ticket.id}-{ticket.attempt}")
+            self._errands.append(errand)
+            try:
+                self._send(errand)
+            except InputError as error:
+                self._end(errand, Outcome("failed", str(error)))
+            except BROKER_ERRORS as error:
+                self._end(errand, Outcome("failed", self._broker.explain(error)))
+                raise
+
+    def _send(self, errand: _Errand) -> None:
+        for digest in self._blobs.needed_by(errand.ticket.arguments):
+            if not self._broker.has_blob(digest):
+                self._broker.put_blob(digest, self._blobs.get(digest))
+        self._broker.grant_lease(errand.token)
+        self._celery.send_task(
+            TASK, (errand.token, asdict(errand.ticket)), queue=lane(errand.ticket.background)
+        )
+        errand.sent_at = time.monotonic()
+
+    def _ask_after(self, errand: _Errand) -> None:
+        now, stop = time.monotonic(), self._queue.should_stop(errand.ticket)
+        if stop:
+            errand.told_to_stop_at = errand.told_to_stop_at or now
+        leased = self._broker.renew_lease(errand.token, stop)
+        report = self._broker.read_report(errand.token)
+        if leased and report.outcome:
+            self._end(errand, self._fetch(json.loads(report.outcome)))
+        elif not leased or (report.worker is None and (stop or now - errand.sent_at > _PICK_UP_S)):
+            self._take_back(errand)
+        elif report.worker is not None and report.worker not in self._broker.workers():
+            self._lose(errand, report.worker)
+        elif now - (errand.told_to_stop_at or now) > STOP_S:
+            self._end(errand, STOPPED_EMPTY)
+        elif report.progress and report.progress != errand.progress:
+            errand.progress = report.progress
+            with suppress(InputError):
+                self._queue.report(errand.ticket, report.progress)
+
+    def _fetch(self, sent: dict[str, Any]) -> Outcome:
+        written = sent.pop("written")
+        outcome = Outcome(**sent | {"faults": tuple(Fault(*fault) for fault in sent["faults"])})
+        if outcome.result is None:
+            return outcome
+        try:
+            for digest in set(written) - {outcome.result}:
+                if not self._blobs.has(digest):
+                    self._blobs.put(self._broker.get_blob(digest))
+            self._blobs.put_document(self._broker.get_blob(outcome.result))
+        except InputError as error:
+            return Outcome("failed", str(error))
+        return outcome
+
+    def _lose(self, errand: _Errand, worker: str) -> None:
+        log.warning("Worker %s was lost with job %s", worker, errand.ticket.id)
+        self._losses[errand.ticket.id] += 1
+        if self._losses[errand.ticket.id] < MOST_LOSSES:
+            self._take_back(errand)
+        else:
+            cause = f"{MOST_LOSSES} workers in a row ended while doing this, perhaps for lack of memory"
+            self._end(errand, Outcome("interrupted", f"Interrupted: {cause}."))
+
+    def _take_back(self, errand: _Errand) -> None:
+        if self._queue.should_stop(errand.ticket):
+            self._end(errand, STOPPED_EMPTY)
+        else:
+            self._queue.put_back(errand.ticket)
+            self._forget(errand)
+
+    def _end(self, errand: _Errand, outcome: Outcome) -> None:
+        self._finish(errand.ticket, outcome, time.monotonic() - errand.sent_at)
+        del self._losses[errand.ticket.id]
+        self._forget(errand)
+
+    def _forget(self, errand: _Errand) -> None:
+        self._errands.remove(errand)
+        with suppress(*BROKER_ERRORS):
+            self._broker.end_lease(errand.token)
+
+    def _dismiss_workers(self) -> None:
+        for errand in list(self._errands):
+            self._forget(errand)
+        self._celery.close()
