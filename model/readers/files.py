@@ -1,6 +1,8 @@
 """From a path to bytes, within the size limit, and from bytes to text."""
 
 import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from model import limits
@@ -12,6 +14,17 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    """Put the file's name on every `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        error.source = error.source or source
+        error.args = (*error.args[:-1], error.source)
+        raise
 
 
 def check_size(size: int, source: str, what: str = "The file") -> None:

@@ -12,7 +12,7 @@ class EventSource(EventOptions):
     file: Attachment = Field(description="A CSV or XLSX file with one row for each household called.")
 
     def read(self, *, cache: Cache | None = None, control: Control | None = None) -> EventHistory:
-        from model.readers.events import read_events
+        from model.readers.events.reader import read_events
 
         return remember(
             cache,

@@ -1,0 +1,127 @@
+"""`loadbid series`: print one day of a time series as loadbid reads it."""
+
+import datetime
+import json
+import re
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from dashapp.cli.terminal import console, progress
+from model.errors import Fault, InputError
+from model.readers.options import DateOrder, OptionNeededError, SeriesOptions, SeriesUnit, Stamps
+from model.readers.series.hourly import Series
+
+_READING = "If the file is not read as it should be"
+_OPTION_NAMES = re.compile(
+    r"\b(?:fill_minutes|time_zone|header_row|time_columns|date_order)\b|(?<=set )unit\b"
+)
+
+
+def _option(name: str, **settings: Any) -> Any:
+    described = SeriesOptions.model_fields[name].description
+    return typer.Option(
+        _flag(name), help=described, show_default=False, **{"rich_help_panel": _READING} | settings
+    )
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def command(
+    file: Annotated[Path, typer.Argument(help="A CSV or XLSX file.", show_default=False)],
+    day: Annotated[
+        datetime.datetime,
+        typer.Option(
+            formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The day to print.", show_default=False
+        ),
+    ],
+    column: Annotated[list[str] | None, _option("column", metavar="NAME", rich_help_panel=None)] = None,
+    where: Annotated[list[str] | None, _option("where", metavar="COLUMN=VALUE", rich_help_panel=None)] = None,
+    as_json: Annotated[bool, typer.Option("--json", help='Print {"hourly": […]}.')] = False,
+    unit: Annotated[SeriesUnit | None, _option("unit", metavar="UNIT")] = None,
+    stamps: Annotated[Stamps | None, _option("stamps")] = None,
+    date_order: Annotated[DateOrder | None, _option("date_order")] = None,
+    time_zone: Annotated[str | None, _option("time_zone")] = None,
+    time_columns: Annotated[list[str] | None, _option("time_columns", metavar="NAME")] = None,
+    fill_minutes: Annotated[int, _option("fill_minutes")] = 0,
+    decimal: Annotated[str | None, _option("decimal", metavar=".|,")] = None,
+    separator: Annotated[str | None, _option("separator")] = None,
+    encoding: Annotated[str | None, _option("encoding")] = None,
+    sheet: Annotated[str | None, _option("sheet")] = None,
+    header_row: Annotated[int | None, _option("header_row")] = None,
+) -> None:
+    """Print one day of a load, wind or price series, hour by hour: in MW, or per MWh."""
+    from model.readers.files import read_file
+    from model.readers.series.reader import read_series
+    from model.validation import validate
+
+    given = {
+        "column": column or (),
+        "where": _filters(where or []),
+        "unit": unit,
+        "stamps": stamps,
+        "date_order": date_order,
+        "time_zone": time_zone,
+        "time_columns": time_columns or (),
+        "fill_minutes": fill_minutes,
+        "decimal": decimal,
+        "separator": "\t" if separator in ("tab", r"\t") else separator,
+        "encoding": encoding,
+        "sheet": sheet,
+        "header_row": header_row,
+    }
+    try:
+        with progress() as control, control.stage("Reading the file"):
+            options = validate(SeriesOptions, given)
+            series = read_series(read_file(file), file.name, options, control=control).settled_by(day.date())
+        sys.stderr.writelines(f"Note: {_with_flags(note)}\n" for note in series.notes)
+        hourly = series.day(day.date()).tolist()
+    except InputError as error:
+        raise _for_the_command_line(error) from None
+    if as_json:
+        print(json.dumps({"hourly": hourly}))
+    else:
+        _print_day(series, day.date(), hourly)
+
+
+def _filters(conditions: list[str]) -> dict[str, str]:
+    filters: dict[str, str] = {}
+    for condition in conditions:
+        name, equals, value = (part.strip() for part in condition.partition("="))
+        if not equals or filters.setdefault(name, value) != value:
+            cause = "names a column twice" if equals else "is not of the form COLUMN=VALUE"
+            raise InputError(f"--where {shlex.quote(condition)} {cause}.")
+    return filters
+
+
+def _with_flags(text: str) -> str:
+    return _OPTION_NAMES.sub(lambda name: _flag(name[0]), text)
+
+
+def _for_the_command_line(error: InputError) -> InputError:
+    if isinstance(error, OptionNeededError):
+        return OptionNeededError(error.cause, _flag(error.option), error.choices, error.source)
+    faults = [
+        Fault(_flag(f.place) if f.place in SeriesOptions.model_fields else f.place, _with_flags(f.cause))
+        for f in error.faults
+    ]
+    return InputError(faults, error.source)
+
+
+def _print_day(series: Series, day: datetime.date, hourly: list[float]) -> None:
+    from rich.table import Table
+
+    for aspect, sentence in series.reading.items():
+        console.print(f"{aspect + ':':<8}{sentence}")
+    console.print(f"\n{day} has {len(hourly)} hours.")
+    table = Table(box=None, pad_edge=False)
+    table.add_column("Hour", justify="right")
+    table.add_column({"power": "MW", "price": "Per MWh", "unknown": "Value"}[series.kind], justify="right")
+    for hour, value in enumerate(hourly, 1):
+        table.add_row(str(hour), f"{value:,.2f}" if series.peak >= 1 else f"{value:.6g}")
+    console.print(table)

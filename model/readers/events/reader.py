@@ -1,0 +1,238 @@
+"""Reads a history of DR events from a table with one row for each household called."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from model.cache import Cache
+from model.control import Control
+from model.errors import Fault, InputError
+from model.formats import count
+from model.readers.events.history import EventColumn, EventHistory, EventOptions
+from model.readers.files import naming
+from model.readers.options import OptionNeededError
+from model.readers.series.dates import DAY, NO_DAY, read_dates
+from model.readers.series.stamps import read_stamps
+from model.readers.series.units import MEANINGS, unit_in
+from model.readers.table.numbers import to_numbers
+from model.readers.table.table import Column, Rows, Table, open_table
+from model.readers.table.words import folded, squeezed, without_brackets, words
+from model.schema import Bools, Floats, Ints
+
+_NAMES: dict[EventColumn, str] = {
+    "household": "household house home customer account meter resident participant premise device",
+    "site": "site bus node",
+    "event": "event date day",
+    "incentive": "incentive payment price reward",
+    "kw": "kw power load capacity rating",
+    "responded": "responded response respond responds participated answered",
+}
+_ANSWERS = {
+    **dict.fromkeys(("yes", "y", "true", "t", "1", "x", "responded", "ja", "wahr", "oui", "vrai", "si"), 1),
+    **dict.fromkeys(("verdadero", "vero", "waar", "sim"), 1),
+    **dict.fromkeys(("no", "n", "false", "f", "0", "notresponded", "nein", "falsch", "non", "faux"), 0),
+    **dict.fromkeys(("falso", "onwaar", "nee", "nao"), 0),
+}
+_ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d\d")
+_LARGEST_HOUSEHOLD_KW = 100
+
+
+def read_events(
+    content: bytes,
+    source: str,
+    options: EventOptions,
+    *,
+    cache: Cache | None = None,
+    control: Control | None = None,
+) -> EventHistory:
+    with naming(source):
+        return events_in(open_events(content, options, cache, control), options)
+
+
+def open_events(content: bytes, options: EventOptions, cache: Cache | None, control: Control | None) -> Table:
+    return open_table(content, options, [options.columns.get(key, key) for key in _NAMES], cache, control)
+
+
+def find_columns(table: Table, options: EventOptions) -> dict[EventColumn, int]:
+    """Those that are named in the options, or that have a usual name."""
+    found = {key: table.find(name) for key, name in options.columns.items()}
+    tests: list[Callable[[str, str], bool]] = [
+        lambda name, usual: squeezed(without_brackets(name)) in (usual, f"{usual}id"),
+        lambda name, usual: usual in words(name),
+    ]
+    for test in tests:
+        for key, names in _NAMES.items():
+            for usual in names.split():
+                fits = [
+                    i for i, name in enumerate(table.names) if test(name, usual) and i not in found.values()
+                ]
+                if len(fits) == 1:
+                    found.setdefault(key, fits[0])
+    return found
+
+
+def events_in(table: Table, options: EventOptions) -> EventHistory:
+    positions = find_columns(table, options)
+    if missing := [key for key in _NAMES if key not in positions]:
+        raise InputError(
+            f"The table has no column for {', '.join(missing)}. {table.describe_header()} "
+            "Name the columns as in the template, or say which is which under columns."
+        )
+    return _Calls(table, positions).history()
+
+
+class _Calls:
+    def __init__(self, table: Table, positions: dict[EventColumn, int]) -> None:
+        self.table, self.positions = table, positions
+        self.rows = self._data_rows(table.read(positions.values()))
+        self.faults: list[Fault] = []
+
+    def _data_rows(self, rows: Rows) -> Rows:
+        """Without empty rows, totals and remarks, and the header again where files were joined."""
+        site, event, responded = (rows.columns[self.positions[key]] for key in ("site", "event", "responded"))
+        name = folded(self.table.names[self.positions["site"]])
+        header = np.array([folded(text) == name for text in site.texts], dtype=bool)[site.codes]
+        data = (site.filled().astype(int) + event.filled() + responded.filled() > 1) & ~header
+        if not data.any():
+            raise InputError("The table has no rows with a site, an event and a response.")
+        return rows if data.all() else rows.take(data)
+
+    def _column(self, key: EventColumn) -> Column:
+        return self.rows.columns[self.positions[key]]
+
+    def _check(self, key: EventColumn, bad: Bools | Sequence[bool], cause: str) -> None:
+        """`bad` is by distinct text."""
+        column = self._column(key)
+        rows = np.flatnonzero(np.asarray(bad, dtype=bool)[column.codes])
+        if len(rows):
+            text, name = column.text(rows[0]), self.table.names[self.positions[key]]
+            held = f'"{text[:40]}"' if text else "nothing"
+            others = f" {count(len(rows) - 1, 'more row')} with that fault." if len(rows) > 1 else ""
+            place = self.table.place(self.rows.lines[rows[0]])
+            self.faults.append(Fault(place, f'has {held} under "{name}", {cause}{others}'))
+
+    def history(self) -> EventHistory:
+        site, incentive, kw, responded = self._sites(), self._incentives(), self._kw(), self._answers()
+        names = self._column("household").texts
+        self._check("household", [not name for name in names], "but every row needs a household.")
+        rounded = "an identifier that a spreadsheet has rounded. Save that column as text."
+        self._check("household", [bool(_ROUNDED_ID.fullmatch(name)) for name in names], rounded)
+        self._check("event", [not text for text in self._column("event").texts], "but every row needs one.")
+        if self.faults:
+            raise InputError(self.faults)
+        self.table.control.check()
+        name_rank = _ranks([_natural(name) for name in names])[self._column("household").codes]
+        site_rank = np.searchsorted(np.unique(site), site)
+        _, first, household = np.unique(site_rank * len(names) + name_rank, True, True)
+        event = self._events()
+        kept = self._one_row_a_call(event * len(first) + household, [incentive, responded])
+        return EventHistory(
+            household=household[kept],
+            site=site[kept],
+            event=event[kept],
+            incentive=incentive[kept],
+            kw=self._with_usual_kw(kw[kept], household[kept]),
+            responded=responded[kept],
+            household_ids=tuple(self._column("household").text(row) for row in first),
+            notes=tuple(self.table.notes),
+        )
+
+    def _sites(self) -> Ints:
+        column = self._column("site")
+        found = [
+            re.fullmatch(r"(?:bus|site|node)? ?(\d{1,9})(?:[.,]0{1,2})?", folded(t)) for t in column.texts
+        ]
+        self._check("site", [bus is None for bus in found], "but a site is given by the number of its bus.")
+        return np.array([int(bus[1]) if bus else 0 for bus in found], dtype=np.intp)[column.codes]
+
+    def _numbers(self, key: EventColumn, kind: str, factor_to_base: float) -> Floats:
+        """By distinct text."""
+        position, texts = self.positions[key], self._column(key).texts
+        name = f"{self.table.names[position]} {self.table.layout.unit_row[position]}".strip()
+        numbers = to_numbers(texts, self.table.decimal(texts, name))
+        unit = unit_in(name)
+        if unit is None or MEANINGS[unit].kind != kind:
+            return numbers
+        return np.round(numbers * (MEANINGS[unit].factor / factor_to_base), 9)
+
+    def _incentives(self) -> Floats:
+        incentives = self._numbers("incentive", "price", 1)
+        self._check(
+            "incentive", ~((incentives >= 0) & (incentives < 1e6)), "but it must be a price, 0 or more."
+        )
+        return incentives[self._column("incentive").codes]
+
+    def _kw(self) -> Floats:
+        column, kw = self._column("kw"), self._numbers("kw", "power", MEANINGS["kW"].factor)
+        kw[[not text for text in column.texts]] = 0
+        self._check("kw", ~((kw >= 0) & (kw < 1e6)), "but it must be the kW that the household can shed.")
+        return kw[column.codes]
+
+    def _answers(self) -> Bools:
+        column = self._column("responded")
+        plain = (re.sub(r"^([01])[.,]0+$", r"\1", text) for text in column.texts)
+        answers = [_ANSWERS.get(text if text[:1] in "-0123456789" else squeezed(text)) for text in plain]
+        self._check("responded", [answer is None for answer in answers], "but it must be yes or no (1 or 0).")
+        return np.array([bool(answer) for answer in answers])[column.codes]
+
+    def _events(self) -> Ints:
+        column = self._column("event")
+        stamps = read_stamps(column.texts)
+        fields = stamps.date_fields, stamps.year_first, stamps.dotted
+        try:
+            days = read_dates(*fields, None).days
+        except OptionNeededError:
+            # Either order tells the events apart, and a household's record does not depend on theirs.
+            days = read_dates(*fields, "mdy").days
+        if (days == NO_DAY).any():
+            return _ranks([_natural(text) for text in column.texts])[column.codes]
+        return _ranks((days * DAY + np.nan_to_num(stamps.time)).tolist())[column.codes]
+
+    def _one_row_a_call(self, call: Ints, facts: list[Any]) -> Ints:
+        order = np.argsort(call, kind="stable")
+        again = np.flatnonzero(np.diff(call[order]) == 0)
+        first, second = order[again], order[again + 1]
+        differs = np.flatnonzero(np.any([fact[first] != fact[second] for fact in facts], axis=0))
+        if len(differs):
+            row, before = second[differs[0]], self.table.place(self.rows.lines[first[differs[0]]])
+            household, event = self._column("household").text(row), self._column("event").text(row)
+            cause = (
+                f'has household "{household}" in event "{event}" again, with another incentive or '
+                f"response than {before}. Keep one row, or give each event a name of its own."
+            )
+            raise InputError([Fault(self.table.place(self.rows.lines[row]), cause)])
+        if len(again):
+            self.table.notes.append(f"Skipped {count(len(again), 'row')} that the file holds twice.")
+        return np.delete(order, again + 1)
+
+    def _with_usual_kw(self, kw: Floats, household: Ints) -> Floats:
+        """Programmes that log the kW delivered have 0 wherever a household did not respond."""
+        known = kw > 0
+        if not known.any():
+            raise InputError("No row has a kW above 0. Give the kW that each household can shed.")
+        if (typical := float(np.median(kw[known]))) > _LARGEST_HOUSEHOLD_KW:
+            self.table.notes.append(
+                f"The typical household has {typical:,g} kW. If those are watts, name the column Power (W)."
+            )
+        if known.all():
+            return kw
+        self.table.notes.append(
+            f"Where kW is 0 or empty ({count(int((~known).sum()), 'row')}), the household's mean was taken, "
+            "or the median of all if it has none."
+        )
+        rows = np.bincount(household, known)
+        mean = np.where(rows > 0, np.bincount(household, kw) / np.maximum(rows, 1), typical)
+        return np.where(known, kw, mean[household])
+
+
+def _natural(text: str) -> str:
+    """Sorts H2 before H10, and takes h2 for H2."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), folded(text)) + f" {len(folded(text))}"
+
+
+def _ranks(keys: list[Any]) -> Ints:
+    """Equal keys share a rank, so that the result does not depend on the order of the rows."""
+    rank = {key: i for i, key in enumerate(sorted(set(keys)))}
+    return np.array([rank[key] for key in keys], dtype=np.intp)

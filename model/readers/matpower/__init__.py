@@ -1,0 +1,1 @@
+"""MATPOWER case files, which are MATLAB programs: parsed, never run."""

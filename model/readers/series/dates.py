@@ -1,0 +1,75 @@
+"""From the three numbers of a date, in an order that the file does not state, to days since 1970."""
+
+import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from model.readers.options import DateOrder, OptionNeededError
+from model.schema import Bools, Ints
+
+NO_DAY = -1
+DAY = 86_400
+HOUR = 3_600
+_POSITIONS: dict[DateOrder, tuple[int, int, int]] = {"mdy": (2, 0, 1), "dmy": (2, 1, 0), "ymd": (0, 1, 2)}
+_EPOCH = datetime.date(1970, 1, 1)
+
+
+class Dates(NamedTuple):
+    days: Ints
+    order: DateOrder | None
+    """None if no date left room for doubt."""
+    swapped_day: int = NO_DAY
+    """Where the file has a single date, read month first: the day that it is if read day first."""
+
+
+def to_date(day: int) -> datetime.date:
+    return _EPOCH + datetime.timedelta(days=int(day))
+
+
+def to_day(date: datetime.date) -> int:
+    return (date - _EPOCH).days
+
+
+def days_from(year: Ints, month: Ints, day: Ints) -> Ints:
+    """`NO_DAY` where there is no such date between 1970 and 2100."""
+    year = np.where(year < 70, year + 2000, np.where(year < 100, year + 1900, year))
+    real = (year >= 1970) & (year <= 2100) & (month >= 1) & (month <= 12) & (day >= 1)
+    months = np.where(real, (year - 1970) * 12 + month - 1, 0)
+    firsts = np.arange(132 * 12).astype("datetime64[M]").astype("datetime64[D]").astype(np.intp)
+    days = firsts[months] + day - 1
+    return np.where(real & (days < firsts[months + 1]), days, NO_DAY)
+
+
+def read_dates(fields: Ints, year_first: Bools, dotted: bool, order: DateOrder | None) -> Dates:
+    """`fields[i]` are a date's numbers as written, or as year, month and day where `year_first[i]`."""
+    known = days_from(*fields.T)
+    if not fields[~year_first].any():
+        return Dates(known, None)
+    readings = {
+        name: np.where(year_first, known, days_from(*fields.T[list(positions)]))
+        for name, positions in _POSITIONS.items()
+    }
+    if order is not None:
+        return Dates(readings[order], order)
+    readable = {name: int((days != NO_DAY).sum()) for name, days in readings.items()}
+    spans = {name: np.unique(days[days != NO_DAY]) for name, days in readings.items()}
+    orders = [name for name in readings if readable[name] == max(readable.values())]
+    # A series runs from one day to the next, so the right order is the one with most neighbouring days.
+    neighbours = {name: int((np.diff(spans[name]) == 1).sum()) for name in orders}
+    orders = [name for name in orders if neighbours[name] == max(neighbours.values())]
+    orders = [name for name in orders if name != "ymd"] or orders
+    if len(orders) == 1 or np.array_equal(readings["mdy"], readings["dmy"]):
+        return Dates(readings[orders[0]], orders[0])
+    if dotted:
+        return Dates(readings["dmy"], "dmy")
+    differs = np.flatnonzero(readings["mdy"] != readings["dmy"])[0]
+    month_first, day_first = int(readings["mdy"][differs]), int(readings["dmy"][differs])
+    # The last stamp of a day may be the next day's midnight, but then the days are neighbours.
+    if len(spans["mdy"]) == 1:
+        return Dates(readings["mdy"], "mdy", day_first)
+    written = "/".join(f"{number:02}" for number in fields[differs])
+    cause = f"The date {written} may be day first or month first, and no other date settles it."
+    if NO_DAY in (month_first, day_first):
+        cause = f"Some dates, such as {written}, are day first and others are month first."
+    raise OptionNeededError(cause, "date_order", ["dmy", "mdy"])

@@ -1,0 +1,118 @@
+"""From intervals to days of hourly means, and for every other day the reason why it is not whole."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from model.readers.series.dates import DAY, HOUR
+from model.readers.series.intervals import Intervals
+from model.schema import Bools, Floats, Ints
+
+FILLED = -1
+"""The row of an interval that was not in the file."""
+
+
+def _take(intervals: Intervals, rows: Bools | Ints) -> Intervals:
+    return Intervals(*(array[rows] for array in vars(intervals).values()))
+
+
+def drop_copies(intervals: Intervals) -> tuple[Intervals, int]:
+    """Drop rows that repeat another exactly, as where two downloads overlap, and empty twins of a row."""
+    ranked = _take(intervals, np.lexsort((intervals.value, intervals.start)))
+    twin = (np.diff(ranked.start, prepend=-1) == 0) & (np.diff(ranked.seconds, prepend=-1) == 0)
+    copy = twin & (np.diff(ranked.value, prepend=np.nan) == 0)
+    return _take(ranked, ~copy & ~(twin & np.isnan(ranked.value))), int(copy.sum())
+
+
+def fill_gaps(intervals: Intervals, most_seconds: int) -> tuple[Intervals, int]:
+    known = _take(intervals, ~np.isnan(intervals.value))
+    ends = known.start + known.seconds
+    lengths = known.start[1:] - ends[:-1]
+    gaps = np.flatnonzero((lengths > 0) & (lengths <= most_seconds))
+    if not len(gaps):
+        return intervals, 0
+    step = np.maximum(known.seconds[gaps], 300)
+    pieces = -(-lengths[gaps] // step)
+    gap, step = np.repeat(gaps, pieces), np.repeat(step, pieces)
+    start = ends[gap] + step * (np.arange(len(gap)) - np.repeat(np.cumsum(pieces) - pieces, pieces))
+    seconds = np.minimum(step, known.start[gap + 1] - start)
+    value = np.interp(start + seconds / 2, known.start + known.seconds / 2, known.value)
+    added = Intervals(start, seconds, known.offset[gap], value, np.full(len(gap), FILLED))
+    joined = Intervals(*map(np.concatenate, zip(vars(intervals).values(), vars(added).values(), strict=True)))
+    return _take(joined, np.argsort(joined.start, kind="stable")), len(gaps)
+
+
+def make_days(
+    intervals: Intervals, place: Callable[[int], str], cell: Callable[[int], str]
+) -> tuple[dict[int, Floats], dict[int, str]]:
+    """The whole days, and the faults of the rest. `place` and `cell` give a row's line and its value's text."""
+    start, offset = intervals.start, intervals.offset
+    # Hours are counted from a local midnight, which need not fall on an hour of UTC.
+    origin = int((start[0] + offset[0]) // DAY - 2) * DAY - int(offset[0])
+    mean, covered = _hourly(intervals, origin)
+    local_day = np.maximum.accumulate((start + offset) // DAY)
+    days, firsts = np.unique(local_day, return_index=True)
+    whole, faults = {}, {}
+    for day, first, stop in zip(
+        days.tolist(), firsts.tolist(), [*firsts[1:].tolist(), len(start)], strict=True
+    ):
+        follows = first > 0 and start[first - 1] + intervals.seconds[first - 1] >= start[first]
+        opens = day * DAY - int(offset[first - follows])
+        closes = (day + 1) * DAY - int(offset[stop - 1])
+        hours = slice((opens - origin) // HOUR, (closes - origin) // HOUR)
+        if not 23 * HOUR <= closes - opens <= 25 * HOUR or (opens - origin) % HOUR or (closes - opens) % HOUR:
+            faults[day] = "has offsets from UTC that do not make a day of 23, 24 or 25 hours."
+        elif (covered[hours] == HOUR).all() and not _overlaps(intervals, first, stop):
+            whole[day] = mean[hours].copy()
+        else:
+            rows = _take(intervals, np.arange(first - follows, stop))
+            faults[day] = _fault(rows, opens, closes, place, cell)
+    return whole, faults
+
+
+def _overlaps(intervals: Intervals, first: int, stop: int) -> bool:
+    """An overlap and a gap of the same length would add up to a whole hour."""
+    known = first + np.flatnonzero(~np.isnan(intervals.value[first:stop]))
+    return bool((np.diff(intervals.start[known]) < intervals.seconds[known[:-1]]).any())
+
+
+def _hourly(intervals: Intervals, origin: int) -> tuple[Floats, Floats]:
+    """No interval is longer than an hour, so each falls in its own hour and at most the next."""
+    known = _take(intervals, ~np.isnan(intervals.value))
+    hour, into = np.divmod(known.start - origin, HOUR)
+    inside = np.minimum(known.seconds, HOUR - into)
+    hours, seconds = np.append(hour, hour + 1), np.append(inside, known.seconds - inside)
+    size = (int(intervals.start[-1]) - origin) // HOUR + 72
+    weighted = np.tile(known.value, 2) * (seconds / HOUR)
+    return np.bincount(hours, weighted, size).round(9) + 0.0, np.bincount(hours, seconds, size)
+
+
+def _fault(
+    rows: Intervals, opens: int, closes: int, place: Callable[[int], str], cell: Callable[[int], str]
+) -> str:
+    def clock(instant: int, ending: bool = False) -> str:
+        offset = rows.offset[max(np.searchsorted(rows.start, instant, "left" if ending else "right") - 1, 0)]
+        seconds = (instant + offset - ending) % DAY + ending
+        return f"{seconds // HOUR:02}:{seconds % HOUR // 60:02}"
+
+    known = _take(rows, ~np.isnan(rows.value))
+    reached = np.maximum(np.append(opens, known.start + known.seconds), opens)
+    resumes = np.append(known.start, closes)
+    overlaps = np.flatnonzero(resumes[1:-1] < reached[1:-1])
+    if len(overlaps):
+        i = overlaps[0]
+        first, second = sorted(known.row[i : i + 2])
+        return (
+            f"has two different values for {clock(known.start[i + 1])}, on {place(first)} and {place(second)}. "
+            "Remove one."
+        )
+    gaps = np.flatnonzero(resumes > reached)
+    spans = [f"from {clock(reached[i])} to {clock(resumes[i], ending=True)}" for i in gaps[:3]]
+    listed = " and ".join(spans) + (f", and in {len(gaps) - 3} more places" if len(gaps) > 3 else "")
+    empty = rows.row[np.isnan(rows.value) & (rows.start >= opens)]
+    text = cell(empty[0]) if len(empty) else ""
+    cause = f": {place(empty[0])} " + (f'holds "{text[:40]}"' if text else "is empty") if len(empty) else ""
+    inner = len(gaps) and reached[gaps[0]] > opens and resumes[gaps[-1]] < closes
+    return f"has no value {listed}{cause}." + (
+        " Add it, or let fill_minutes bridge the gap." if inner else ""
+    )

@@ -1,0 +1,160 @@
+"""Reads one series from a file, and says how the file was understood."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from model.cache import Cache
+from model.control import Control
+from model.errors import Fault, InputError
+from model.formats import count
+from model.readers.files import naming
+from model.readers.options import OptionNeededError, SeriesOptions
+from model.readers.series.dates import HOUR, NO_DAY, to_date
+from model.readers.series.days import FILLED, drop_copies, fill_gaps, make_days
+from model.readers.series.hourly import Series
+from model.readers.series.intervals import Intervals, Timeline, make_timeline
+from model.readers.series.readings import Readings, read_times
+from model.readers.series.selection import Selection, label_columns, locate, select
+from model.readers.series.units import MEANINGS
+from model.readers.table.table import Table, open_table
+
+_DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+def read_series(
+    content: bytes,
+    source: str,
+    options: SeriesOptions,
+    *,
+    cache: Cache | None = None,
+    control: Control | None = None,
+) -> Series:
+    with naming(source):
+        table = open_table(content, options, [*options.column, *options.where], cache, control)
+        return series_in(table, source, options)
+
+
+def series_in(table: Table, source: str, options: SeriesOptions) -> Series:
+    selection = select(table, options)
+    table.control.check()
+    readings = _timed_readings(table, selection, options)
+    table.control.check()
+    timeline = make_timeline(readings, options)
+    intervals = _tidy_intervals(table, selection, timeline.intervals, options)
+    whole, faults = make_days(intervals, partial(_place, table, selection), partial(_cell, selection))
+    faults |= timeline.faults
+    hourly = {to_date(day): values for day, values in whole.items() if day not in faults}
+    kind = MEANINGS[selection.unit].kind if selection.unit else "unknown"
+    if kind == "unknown" and np.median(intervals.seconds) < HOUR:
+        table.notes.append("The file names no unit. If its values are energy per interval, set unit.")
+    if timeline.clock == "UTC" and not options.time_zone:
+        table.notes.append(
+            "The stamps are in UTC, so days run from midnight UTC. For local days, set time_zone."
+        )
+    return Series(
+        source=source,
+        kind="power" if kind == "energy" else kind,
+        hourly=hourly,
+        faults={to_date(day): faults[day] for day in sorted(faults)},
+        reading=_describe(table, selection, readings, timeline),
+        notes=tuple(dict.fromkeys(table.notes)),
+        date_in_doubt=timeline.swapped_day != NO_DAY,
+    )
+
+
+def _place(table: Table, selection: Selection, row: int) -> str:
+    return "a filled gap" if row == FILLED else table.place(selection.rows.lines[row])
+
+
+def _cell(selection: Selection, row: int) -> str:
+    return " + ".join(filter(None, (column.text(row) for column in selection.cells)))
+
+
+def _timed_readings(table: Table, selection: Selection, options: SeriesOptions) -> Readings:
+    """Rows without a time are titles, totals and remarks. If one was data, its day shows a gap."""
+    if not len(selection.values):
+        raise InputError(f"The table has no rows. {table.describe_header()}")
+    readings = read_times(table, selection.rows, selection.time, selection.values, options)
+    timed, has_value = readings.day != NO_DAY, ~np.isnan(readings.value)
+    if not has_value.any():
+        texts = [text for text in selection.cells[0].texts if text]
+        held = f'only text such as "{texts[0][:40]}"' if texts else "only empty cells"
+        raise InputError(f'"{selection.label}" holds no numbers, {held}.')
+    lost = np.flatnonzero(has_value & ~timed)
+    if len(lost):
+        time = selection.time
+        columns = [*time.date, *([] if time.time is None else [time.time])]
+        stamp = " ".join(selection.rows.columns[i].text(lost[0]) for i in columns).strip()[:60]
+        fault = Fault(_place(table, selection, lost[0]), f'has "{stamp}", which is not a date and time.')
+        if len(lost) > has_value.sum() / 4:
+            raise InputError([fault])
+        table.notes.append(f"Skipped {count(len(lost), 'row')}: {fault}")
+    return readings.take(timed)
+
+
+def _tidy_intervals(
+    table: Table, selection: Selection, intervals: Intervals, options: SeriesOptions
+) -> Intervals:
+    intervals, copies = drop_copies(intervals)
+    if copies:
+        table.notes.append(f"Skipped {count(copies, 'row')} that the file holds twice.")
+    twins = np.flatnonzero(np.diff(intervals.start) == 0)
+    if len(twins) > len(intervals.start) / 8:
+        _ask_which_series(table, selection, intervals, twins, options)
+    if selection.unit and MEANINGS[selection.unit].kind == "energy":
+        intervals = replace(intervals, value=intervals.value * (HOUR / intervals.seconds))
+    if options.fill_minutes:
+        intervals, gaps = fill_gaps(intervals, 60 * options.fill_minutes)
+        table.notes += [f"Filled {count(gaps, 'gap')} by a straight line."] if gaps else []
+    return intervals
+
+
+def _ask_which_series(
+    table: Table, selection: Selection, intervals: Intervals, twins: np.ndarray, options: SeriesOptions
+) -> None:
+    """Many rows share their time, so the table holds several series: find what tells them apart."""
+    time, values, filters = locate(table, options)
+    labels = table.read(i for i in label_columns(table, time, values) if i not in filters)
+    at = np.searchsorted(labels.lines, selection.rows.lines[intervals.row])
+    cause = "The file has several rows for each time, so it holds more than one series."
+    # Of the columns that differ between such rows, the best is text, and changes least over time.
+    ranked = [
+        (all(text.isdigit() for text in column.texts if text), len(column.take(at).texts), position)
+        for position, column in labels.columns.items()
+        if np.mean(column.codes[at[twins]] != column.codes[at[twins + 1]]) > 0.1
+    ]
+    if ranked and min(ranked)[1] < len(at) / 4:
+        position = min(ranked)[2]
+        name, texts = table.names[position], labels.columns[position].take(at).texts
+        raise OptionNeededError(cause, "where", [f"{name}={text}" for text in sorted(set(texts))])
+    if len(table.parts) > 1:
+        raise OptionNeededError(cause, "sheet", [part.sheet.name for part in table.parts])
+    if len(twins) > len(intervals.start) / 3:
+        first, second = (
+            _place(table, selection, row) for row in sorted(intervals.row[twins[0] + np.arange(2)])
+        )
+        raise InputError(
+            f"Many rows share their time but not their value, such as {first} and {second}, and no column "
+            "tells them apart. Check that the stamps have their minutes, and AM or PM."
+        )
+
+
+def _describe(table: Table, selection: Selection, readings: Readings, timeline: Timeline) -> dict[str, str]:
+    time, unit = selection.time, selection.unit
+    names = [table.names[i] for i in time.used if i not in (time.utc, time.repeat) and i not in time.across]
+    lengths, counts = np.unique(timeline.intervals.seconds, return_counts=True)
+    usual = f"{lengths[counts.argmax()] / 60:g} minutes"
+    uneven = f"{lengths[0] / 60:.3g} to {lengths[-1] / 60:.3g} minutes, mostly {usual}, weighted by time"
+    meaning = {"power": "in MW", "energy": "per interval, as mean MW", "price": "per MWh"}
+    converted = f"; shown {meaning[MEANINGS[unit].kind]}" if unit and unit not in ("MW", "per MWh") else ""
+    order = f"; dates are {_DATE_ORDERS[readings.date_order]}" if readings.date_order else ""
+    return {
+        "Values": selection.label,
+        "Unit": f"{unit}, {selection.unit_origin}{converted}" if unit else "none given; taken as they stand",
+        "Time": ", ".join([*names, *(["the header"] if time.across else [])]) + order,
+        "Stamps": f"the {timeline.stamps} of each interval",
+        "Step": usual if len(lengths) == 1 else uneven,
+        "Days": f"from midnight to midnight, by {timeline.clock}",
+    }

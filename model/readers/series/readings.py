@@ -1,0 +1,202 @@
+"""The rows of a series as arrays: each one's value, day and time, before clock changes are undone."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from model.errors import InputError
+from model.readers.options import DateOrder, SeriesOptions, Stamps
+from model.readers.series.dates import DAY, HOUR, NO_DAY, Dates, days_from, read_dates
+from model.readers.series.stamps import read_serials, read_stamps
+from model.readers.series.time_columns import TimeColumns, offset_named, stamps_named
+from model.readers.table.numbers import is_number, to_numbers
+from model.readers.table.table import Column, Rows, Table
+from model.schema import Bools, Floats, Ints
+
+_YES = {"y", "yes", "true", "t", "1", "x", "ja"}
+_STEP_MINUTES = (60, 30, 20, 15, 10, 5)
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One entry for each row. Times are seconds from the day's midnight, and NaN where there is none."""
+
+    row: Ints
+    """The position among the rows that were read."""
+    value: Floats
+    day: Ints
+    time: Floats
+    end_time: Floats
+    utc_offset: Floats
+    utc_instant: Floats
+    repeat: Bools
+    stamps: Stamps | None = None
+    """What the header, or the way in which times are given, says of the stamps."""
+    step: int = 0
+    """The length of every interval, where they are numbered instead of timed."""
+    date_order: DateOrder | None = None
+    swapped_day: int = NO_DAY
+
+    def take(self, rows: Bools | Ints) -> "Readings":
+        arrays = {f.name: getattr(self, f.name) for f in fields(self)}
+        return replace(self, **{k: v[rows] for k, v in arrays.items() if isinstance(v, np.ndarray)})  # type: ignore[arg-type]
+
+
+def read_times(
+    table: Table, rows: Rows, where: TimeColumns, values: Floats, options: SeriesOptions
+) -> Readings:
+    """Rows whose time cannot be read have `NO_DAY`."""
+    nothing = np.full(len(values), np.nan)
+    readings = Readings(
+        np.arange(len(values)),
+        values,
+        np.full(len(values), NO_DAY),
+        *[nothing] * 4,
+        np.zeros(len(values), bool),
+    )
+    readings = _with_dates(readings, table, rows, where, options)
+    if where.time is not None:
+        readings = _with_times(readings, rows, where)
+    name = table.names[where.date[0] if where.time is None else where.time]
+    if where.end is not None:
+        end = rows.columns[where.end]
+        end_time = (read_serials if where.serial else read_stamps)(end.texts).time[end.codes]
+        readings = replace(readings, end_time=np.where(end.filled(), np.nan_to_num(end_time), np.nan))
+    if where.utc is not None:
+        readings = replace(readings, utc_instant=_instants(rows.columns[where.utc], readings.date_order))
+    if where.repeat is not None:
+        flags = rows.columns[where.repeat]
+        marked = np.array([text.lower() in _YES for text in flags.texts], dtype=bool)[flags.codes]
+        readings = replace(readings, repeat=readings.repeat | marked)
+    if (offset := offset_named(name)) is not None:
+        readings = replace(readings, utc_offset=np.nan_to_num(readings.utc_offset, nan=offset))
+    return replace(
+        readings,
+        stamps=readings.stamps or stamps_named(name),
+        day=np.where(np.isnan(readings.time), NO_DAY, readings.day),
+    )
+
+
+def _numbers(column: Column) -> Floats:
+    return to_numbers([text.replace(",", ".") for text in column.texts], ".")[column.codes]
+
+
+def _with_dates(
+    readings: Readings, table: Table, rows: Rows, where: TimeColumns, options: SeriesOptions
+) -> Readings:
+    if len(where.date) == 3:
+        parts = [np.nan_to_num(_numbers(rows.columns[i])).clip(0, 9999).astype(np.intp) for i in where.date]
+        return replace(readings, day=days_from(*parts))
+    column = rows.columns[where.date[0]] if where.date else _date_in_title(table, len(readings.row))
+    codes = column.codes
+    if where.time is not None:
+        # A date in a merged cell, or written once, holds for the rows below it.
+        codes = codes[np.maximum.accumulate(np.where(column.filled(), readings.row, 0))]
+    stamps = (read_serials if where.serial else read_stamps)(column.texts)
+    dates = read_dates(stamps.date_fields, stamps.year_first, stamps.dotted, options.date_order)
+    readings = replace(readings, day=dates.days[codes], date_order=dates.order, swapped_day=dates.swapped_day)
+    if where.time is not None:
+        return readings
+    return replace(
+        readings,
+        time=np.nan_to_num(stamps.time)[codes],
+        end_time=stamps.end_time[codes],
+        utc_offset=stamps.utc_offset[codes],
+        repeat=stamps.repeat[codes],
+    )
+
+
+def _date_in_title(table: Table, rows: int) -> Column:
+    """A report of one day may give its date only above the table."""
+    phrases = [
+        " ".join(parts[first : first + length]).strip(".,:;()")
+        for parts in (title.split()[:40] for title in table.layout.titles[:40])
+        for length in (1, 3)
+        for first in range(len(parts))
+    ]
+    stamps = read_stamps(phrases)
+    found = {tuple(stamps.date_fields[i]): phrases[i] for i in np.flatnonzero(stamps.has_date)}
+    if len(found) != 1:
+        raise InputError(f"The file gives times of day, but no column of dates. {table.describe_header()}")
+    [date] = found.values()
+    table.notes.append(f"The table has no dates, so the one above it was taken: {date}.")
+    return Column(np.zeros(rows, np.intp), [date])
+
+
+def _with_times(readings: Readings, rows: Rows, where: TimeColumns) -> Readings:
+    assert where.time is not None
+    column = rows.columns[where.time]
+    stamps = read_stamps(column.texts)
+    timed = replace(
+        readings,
+        time=stamps.time[column.codes],
+        end_time=stamps.end_time[column.codes],
+        utc_offset=stamps.utc_offset[column.codes],
+        repeat=stamps.repeat[column.codes],
+    )
+    if sum(map(is_number, column.texts[:1000])) > len(column.texts[:1000]) / 2:
+        # Marked hours, such as 2* and 02X, are no numbers, but were read as times.
+        numbers = _numbers(column)
+        timed = _from_numbers(timed, np.where(np.isnan(numbers), timed.time / HOUR, numbers))
+    elif np.isnan(timed.end_time).all() and not np.nansum(timed.time % HOUR) and (timed.time > DAY).any():
+        timed = replace(timed, step=HOUR)
+    elif (
+        not any(":" in text or "m" in text.lower() for text in column.texts)
+        and np.isnan(timed.end_time).all()
+    ):
+        timed = replace(timed, step=0 if np.nansum(timed.time % HOUR) else HOUR)
+    if where.minute is not None:
+        return _with_minutes(timed, _numbers(rows.columns[where.minute]))
+    if where.interval is not None:
+        return _with_intervals(timed, _numbers(rows.columns[where.interval]))
+    return timed
+
+
+def _from_numbers(readings: Readings, numbers: Floats) -> Readings:
+    """Hour or period numbers, decimal hours, fractions of a day, or times written as 1430."""
+    numbers = np.where((numbers >= 0) & (readings.day != NO_DAY), numbers, np.nan)
+    present = numbers[~np.isnan(numbers)]
+    # The typical day's last number: not a stray one, nor that of a day of 25 hours alone.
+    top = np.quantile(present, 0.98, method="higher") if len(present) else 0
+    if np.mean(present % 1 > 0) > 0.2 if len(present) else False:
+        return replace(readings, time=np.round(numbers * (1440 if top <= 1 else 60)) * 60)
+    if top > 300:
+        time = np.where(
+            (numbers % 100 < 60) & (numbers <= 2500), numbers // 100 * HOUR + numbers % 100 * 60, np.nan
+        )
+        return replace(readings, time=time)
+    step = 60 * next(minutes for minutes in _STEP_MINUTES if top * minutes <= 25 * 60)
+    whole = (numbers % 1 == 0) & (numbers * step <= 2 * DAY)
+    return replace(readings, time=np.where(whole, numbers * step, np.nan), step=step)
+
+
+def _counts_from_one(readings: Readings) -> bool:
+    return not (readings.time == 0).any() and bool((readings.time >= DAY - HOUR).any())
+
+
+def _with_minutes(readings: Readings, minutes: Floats) -> Readings:
+    """Hour 1, minute 5 is 00:05 where hours run from 1 to 24 and minutes up to 60."""
+    if (
+        _counts_from_one(readings)
+        and (readings.time >= DAY).any()
+        and (minutes[readings.time == DAY] > 0).any()
+    ):
+        readings = replace(
+            readings, time=readings.time - HOUR, stamps="start" if (minutes == 0).any() else "end"
+        )
+    return replace(readings, time=readings.time + np.where(minutes <= 60, minutes, np.nan) * 60, step=0)
+
+
+def _with_intervals(readings: Readings, numbers: Floats) -> Readings:
+    numbers = np.where((numbers >= 0) & (numbers <= 12), numbers, np.nan)
+    numbers = numbers + bool((numbers == 0).any())
+    per_hour = next(n for n in (1, 2, 3, 4, 6, 12, 13) if not (numbers > n).any())
+    hour_start = readings.time - HOUR * _counts_from_one(readings)
+    step = HOUR // per_hour
+    return replace(readings, time=hour_start + numbers * step, step=step, stamps="end")
+
+
+def _instants(column: Column, order: DateOrder | None) -> Floats:
+    stamps = read_stamps(column.texts)
+    dates: Dates = read_dates(stamps.date_fields, stamps.year_first, stamps.dotted, order)
+    return np.where(dates.days == NO_DAY, np.nan, dates.days * DAY + np.nan_to_num(stamps.time))[column.codes]

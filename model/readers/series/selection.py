@@ -1,0 +1,169 @@
+"""Picks one series out of a table: its columns of values, its rows, and its unit."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from model.errors import InputError
+from model.readers.options import OptionNeededError, SeriesOptions, SeriesUnit, alternatives
+from model.readers.series.stamps import read_stamps
+from model.readers.series.time_columns import TimeColumns, find_time_columns
+from model.readers.series.units import MEANINGS, unit_in
+from model.readers.table.numbers import is_no_value, is_number, suffixes, to_numbers
+from model.readers.table.table import Column, Rows, Table
+from model.readers.table.words import matches, squeezed
+from model.schema import Floats
+
+_UNIT_COLUMN = re.compile("units?|uom|unitofmeasure(ment)?|einheit|unite|unidad|valueunits?")
+_STATES_A_UNIT = re.compile(r"(?<!\d)(?<!\d )\b[kmg]wh?\b|watt", re.IGNORECASE)
+"""`Load in kW` does; `Farm of 300 MW` does not."""
+_NO_READING = (-9999, -99999, -999999)
+"""What loggers write where they have no value."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The rows of one series. `cells` are the columns whose numbers add up to `values`."""
+
+    rows: Rows
+    time: TimeColumns
+    cells: list[Column]
+    values: Floats
+    unit: SeriesUnit | None
+    unit_origin: str
+    label: str
+
+
+def value_columns(table: Table, time: TimeColumns) -> list[int]:
+    """The columns that hold numbers and no part of the time."""
+
+    def holds_numbers(column: int) -> bool:
+        cells = [cell for cell in table.sample(column)[:60] if not is_no_value(cell)]
+        return sum(map(is_number, cells)) > len(cells) / 2
+
+    taken = {*time.used, *time.across}
+    return [i for i in range(len(table.names)) if i not in taken and holds_numbers(i)]
+
+
+def label_columns(table: Table, time: TimeColumns, values: list[int]) -> list[int]:
+    """The columns that could tell one series from another in a long table."""
+
+    def labels(column: int) -> bool:
+        cells = table.sample(column)
+        if not cells or all(map(is_no_value, cells)):
+            return False
+        numbers = [cell for cell in cells if is_number(cell)]
+        return len(numbers) < len(cells) / 2 or all(cell.isdigit() for cell in numbers)
+
+    taken = {*time.used, *time.across, *values}
+    return [i for i in range(min(len(table.names), 60)) if i not in taken and labels(i)]
+
+
+def locate(table: Table, options: SeriesOptions) -> tuple[TimeColumns, list[int], dict[int, str]]:
+    """The columns of time, the columns of values, and the value wanted in each column of labels."""
+    filters = {table.find(name): value for name, value in options.where.items()}
+    named = [found[0] for name in options.column if len(found := matches(name, table.names)) == 1]
+    time = find_time_columns(table, options, named)
+    if time.across:
+        return time, [], filters | _row_named(table, time, options)
+    values = list(dict.fromkeys(table.find(name) for name in options.column))
+    if not values:
+        values = [i for i in value_columns(table, time) if i not in filters]
+        if not values:
+            raise InputError(f"No column holds numbers. {table.describe_header()}")
+        if len(values) > 1:
+            cause = "The table has several columns of numbers."
+            raise OptionNeededError(cause, "column", [table.names[i] for i in values])
+    return time, values, filters
+
+
+def _row_named(table: Table, time: TimeColumns, options: SeriesOptions) -> dict[int, str]:
+    """Where hours run across, a series has no column. Its name, if it has one, labels its rows."""
+    labels = label_columns(table, time, [])
+    return {
+        i: name for name in options.column for i in labels if matches(name, table.sample(i), loosely=False)
+    }
+
+
+def select(table: Table, options: SeriesOptions) -> Selection:
+    time, values, filters = locate(table, options)
+    unit_columns = [i for i, name in enumerate(table.names) if _UNIT_COLUMN.fullmatch(squeezed(name))]
+    rows = filtered(table, table.read([*time.used, *time.across, *values, *filters, *unit_columns]), filters)
+    names = [table.names[i] for i in values] or [*filters.values(), "the values"][:1]
+    if time.across:
+        rows, time, cells = _one_row_an_hour(table, rows, time)
+    else:
+        cells = [rows.columns[i] for i in values]
+    total = np.zeros(len(rows.lines))
+    found = []
+    for i, (name, column) in enumerate(zip(names, cells, strict=True)):
+        unit, origin = options.unit, "as set"
+        if unit is None:
+            units = [rows.columns[u] for u in unit_columns]
+            unit, origin = _find_unit(
+                table, values[i] if values else None, column, units, [*filters.values()]
+            )
+        numbers = to_numbers(column.texts, table.decimal(column.texts, name))[column.codes]
+        if unit is None or MEANINGS[unit].kind != "price":
+            numbers[np.isin(numbers, _NO_READING)] = np.nan
+        total += numbers * (MEANINGS[unit].factor if unit else 1)
+        found.append((unit, origin))
+    if len({MEANINGS[unit or "MW"].kind for unit, _ in found}) > 1:
+        raise InputError(f"The columns {', '.join(names)} have units that cannot be added up.")
+    return Selection(rows, time, cells, total, *found[0], label=" + ".join(names))
+
+
+def filtered(table: Table, rows: Rows, filters: dict[int, str]) -> Rows:
+    for position, wanted in filters.items():
+        column = rows.columns[position]
+        codes = matches(wanted, column.texts, loosely=False)
+        if not codes:
+            name = table.names[position]
+            held = alternatives(sorted(set(column.texts) - {"", name})) or "nothing"
+            others = " together with the other filters" if len(filters) > 1 else ""
+            raise InputError(f'No row has "{wanted}" under "{name}"{others}. It can be {held}.')
+        rows = rows.take(np.isin(column.codes, codes))
+    return rows
+
+
+def _one_row_an_hour(table: Table, rows: Rows, time: TimeColumns) -> tuple[Rows, TimeColumns, list[Column]]:
+    """Turn a table with hours or days across the top into a long one, whose header is a new column."""
+    across, height = time.across, len(rows.lines)
+    columns = [rows.columns[i] for i in across]
+    starts = np.cumsum([0, *(len(column.texts) for column in columns)])
+    codes = np.transpose([column.codes + start for column, start in zip(columns, starts, strict=False)])
+    row, heading = np.divmod(np.arange(codes.size), len(across))
+    days_across = bool(read_stamps([table.names[across[0]]]).has_date[0])
+    if days_across != (time.time is not None):
+        raise InputError(f"The table's layout of days and hours is not clear. {table.describe_header()}")
+    if days_across:
+        heading, row = np.divmod(np.arange(codes.size), height)
+    cells = Column(codes[row, heading], [text for column in columns for text in column.texts])
+    kept = cells.filled()
+    long = Rows(rows.lines, {i: c for i, c in rows.columns.items() if i not in across}).take(row[kept])
+    long.columns[across[0]] = Column(heading[kept], [table.names[i] for i in across])
+    time = replace(time, date=across[:1]) if days_across else replace(time, time=across[0])
+    return long, time, [cells.take(kept)]
+
+
+def _find_unit(
+    table: Table, position: int | None, column: Column, unit_columns: list[Column], labels: list[str]
+) -> tuple[SeriesUnit | None, str]:
+    """The unit, and where it was found. What stands nearest to the values counts first."""
+    header = [] if position is None else [f"{table.names[position]} ({table.layout.unit_row[position]})"]
+    for texts, origin in (
+        (suffixes(column.texts), "the cells"),
+        ([text for units in unit_columns for text in units.texts[:1000]], "the column of units"),
+        (header, "the header"),
+        (labels, "the filter"),
+        ([title for title in table.layout.titles if _STATES_A_UNIT.search(title)], "the title"),
+    ):
+        units = sorted({unit for text in texts if (unit := unit_in(text))})
+        if len(units) > 1 and origin in ("the cells", "the column of units"):
+            raise InputError(f"The values are in more than one unit: {' and '.join(units)}. Keep to one.")
+        if len(units) > 1:
+            raise OptionNeededError(f"More than one unit is named in {origin}.", "unit", units)
+        if units:
+            return units[0], f"from {origin}"
+    return None, ""

@@ -1,0 +1,137 @@
+"""How a time stamp is spelled: where its numbers stand, found once for each shape of cell."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from model.readers.table.words import squeezed
+
+Span = tuple[int, int]
+NOWHERE: Span = (-1, -1)
+
+_MONTHS = (
+    "jan ene gen|feb fev|mar mrz maa mrt|apr avr abr|may mai mei mag maj|jun juin giu|jul juil lug"
+    "|aug aou ago|sep set|oct okt ott out|nov|dec dez dic des"
+)
+_MONTH_STARTS = {start: i for i, starts in enumerate(_MONTHS.split("|"), 1) for start in starts.split()}
+_ZONE_HOURS = {
+    **dict.fromkeys(("z", "utc", "gmt", "wet"), 0),
+    **{"bst": 1, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3},
+    **{"adt": -3, "ast": -4, "edt": -4, "est": -5, "cdt": -5, "cst": -6, "mdt": -6, "mst": -7},
+    **{"pdt": -7, "pst": -8, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13, "jst": 9},
+}
+_NAME = r"[^\W\d_]{3,10}"
+_DATES = [
+    re.compile(rf"(?<![0:]){pattern}(?!0)")
+    for pattern in (
+        rf"(?P<y>0000)[-/.年 ] ?(?:(?P<m>00?)|(?P<name>{_NAME}))[-/.月 ] ?(?P<d>00?)日?",
+        r"(?P<a>00?)(?P<mark>[-/.]) ?(?P<b>00?)(?P=mark) ?(?P<c>0000|00)",
+        r"(?P<a>00?)(?P<mark> )(?P<b>00?) (?P<c>0000)",
+        rf"(?P<d>00?)(?:\.|st|nd|rd|th)?[-/ ]?(?:de )?(?P<name>{_NAME})\.?[-/ ,]*(?:de )?(?P<y>0000|00(?!:))",
+        rf"(?P<name>{_NAME})\.?[-/ ](?P<d>00?)(?:st|nd|rd|th)?[-/ ,]+(?P<y>0000|00(?!:))",
+    )
+]
+_COMPACT_DATE = re.compile(r"^(?P<y>0000)(?P<m>00)(?P<d>00)(?=(?:00){0,3}(?!0))")
+_TIME = re.compile(
+    r"(?<!0)(?P<h>00?)(?:[:.h]?(?P<m>00)(?:[:.]?(?P<s>00)(?:[.,]0+)?)?)?(?!0)"
+    r"(?: ?(?P<half>[ap])\.? ?m\b\.?)?"
+)
+_OFFSET = re.compile(r"(?P<sign>[-+])(?P<h>00?)(?::?(?P<m>00))?(?![0:])")
+_REPEAT_MARKS = {"dst", "b", "x", "r", "*"}
+_FILLERS = re.compile(r"[a-z]{0,4}t|he|hb|h|hr|hrs|hour|ending|beginning|uhr|to|bis|a|de|mez|mesz|utc|z")
+_WEEKDAY = re.compile(r"[^\W\d_]{2,10}\.?[, ]+")
+
+
+@dataclass(frozen=True)
+class Clock:
+    hour: Span
+    minute: Span
+    second: Span
+    half_day: str
+    """`a` or `p` on a 12-hour clock."""
+
+
+@dataclass(frozen=True)
+class Spelling:
+    date: tuple[Span, Span, Span] | None = None
+    year_first: bool = False
+    """`date` is year, month, day. If not, it is in the order written."""
+    month: int = 0
+    """The month, where it is written as a word."""
+    dotted: bool = False
+    clocks: tuple[Clock, ...] = ()
+    """A time, or the start and end of an interval."""
+    offset: tuple[int, Span, Span] | None = None
+    """The sign, hours and minutes of an offset from UTC."""
+    zone_hours: float | None = None
+    repeat: bool = False
+    """Marked as the second of two equal hours."""
+
+
+@lru_cache(maxsize=4096)
+def spelling(shape: str, dash_is_offset: bool = False) -> Spelling | None:
+    """`shape` is a cell with its digits turned to 0. In `00:00-00:00`, the dash can mean two things."""
+    rest = "".join(c.lower()[0] for c in shape).replace("\u00a0", " ").replace("\u202f", " ")
+    if "0" not in rest or len(rest) > 90:
+        return None
+    date = _find_date(rest) or _COMPACT_DATE.search(rest)
+    if date:
+        weekday = _WEEKDAY.fullmatch(rest[: date.start()])
+        rest = _blank(rest, (0, date.end()) if weekday else date.span())
+        if end_date := _find_date(rest):
+            rest = _blank(rest, end_date.span())
+    clocks: list[Clock] = []
+    offset = None
+    while (time := _TIME.search(rest)) and len(clocks) < 2:
+        clocks.append(Clock(time.span("h"), time.span("m"), time.span("s"), time["half"] or ""))
+        certain = bool(date) and (bool(time["s"]) or rest[time.start() - 1] == "t" or dash_is_offset)
+        rest = _blank(rest, time.span())
+        if found := _find_offset(rest, time.end(), certain):
+            offset = offset or (-1 if found["sign"] == "-" else 1, found.span("h"), found.span("m"))
+            rest = _blank(rest, found.span())
+    left = re.findall(r"[^\W_]+|\*", rest)
+    zones = [word for word in left if word in _ZONE_HOURS]
+    named_region = re.search(r"[a-z]{4,}/[a-z_]{4,}", rest) and "0" not in rest
+    if not named_region and not all(w in _REPEAT_MARKS or _FILLERS.fullmatch(w) for w in left):
+        return None
+    parts = date.groupdict() if date else {}
+    return Spelling(
+        date=_date_spans(date) if date else None,
+        year_first="y" in parts,
+        month=_month(parts.get("name") or ""),
+        dotted=parts.get("mark") == ".",
+        clocks=tuple(clocks),
+        offset=offset,
+        zone_hours=_ZONE_HOURS[zones[0]] if zones and not re.search("[a-z]/[a-z]", rest) else None,
+        repeat=not _REPEAT_MARKS.isdisjoint(left),
+    )
+
+
+def _month(name: str) -> int:
+    plain = squeezed(name)
+    return _MONTH_STARTS.get(plain[:4]) or _MONTH_STARTS.get(plain[:3], 0)
+
+
+def _find_date(shape: str) -> re.Match[str] | None:
+    found = (match for pattern in _DATES for match in pattern.finditer(shape))
+    dates = [m for m in found if not m.groupdict().get("name") or _month(m["name"])]
+    return min(dates, key=re.Match.start, default=None)
+
+
+def _date_spans(date: re.Match[str]) -> tuple[Span, Span, Span]:
+    groups = date.groupdict()
+    if "y" not in groups:
+        return date.span("a"), date.span("b"), date.span("c")
+    return date.span("y"), date.span("m") if "m" in groups else NOWHERE, date.span("d")
+
+
+def _find_offset(shape: str, after: int, dash_is_offset: bool) -> re.Match[str] | None:
+    lead = re.compile(r" ?\(?(?:utc|gmt)?").match(shape, after)
+    found = _OFFSET.match(shape, lead.end()) if lead else None
+    if found and lead and found["sign"] == "-" and not lead[0] and not dash_is_offset:
+        return None
+    return found
+
+
+def _blank(text: str, span: Span) -> str:
+    return text[: span[0]] + " " * (span[1] - span[0]) + text[span[1] :]

@@ -1,0 +1,1 @@
+"""Tables as operators publish them and spreadsheets save them: cells under a header."""
