@@ -7,7 +7,7 @@ from rich import box
 from rich.table import Table
 
 from dashapp.cli.terminal import console
-from dashapp.formats import count, duration, money, number, percent
+from model.formats import count, duration, money, number, percent
 from model.run import Run
 
 _IDLE_MW = 0.005
