@@ -1,1 +1,36 @@
-"""What loadbid computes."""
+"""What loadbid computes. The names in `__all__` are its Python API: see docs/api.md."""
+
+from importlib import import_module
+from typing import Any
+
+from model.version import __version__
+
+# Imported at first use, so that the command line starts fast.
+_HOMES = {
+    "InputError": "errors",
+    "MemoryCache": "cache",
+    "NoPlanError": "errors",
+    "Ranking": "residents.methods",
+    "Run": "run",
+    "Study": "study.schema",
+    "aggregation_method": "residents.methods",
+    "investment_case": "investment",
+    "load_problem": "loading",
+    "load_run": "loading",
+    "load_study": "study.files",
+    "run_problem": "pipeline",
+    "run_study": "pipeline",
+    "with_changes": "study.changes",
+}
+__all__ = ["__version__"]
+__all__ += list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'model' has no attribute {name!r}")
+    return getattr(import_module(f"model.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     BeforeValidator,
+    Field,
     SerializerFunctionWrapHandler,
     ValidationInfo,
     WrapSerializer,
@@ -14,10 +15,12 @@ from pydantic import (
 )
 
 from model.errors import Fault, InputError
+from model.notice import Notice
 from model.plan import Plan, PlanRow
 from model.problem import FORMAT as PROBLEM_FORMAT
 from model.problem import Problem, problem_context
-from model.schema import Blobs, Record
+from model.residents.programme import Enrolment
+from model.schema import Blobs
 from model.settlement.fresh import Fresh, Shapes
 from model.solution import Solution
 from model.study.day import Day
@@ -54,20 +57,6 @@ def _read_study(document: Any, info: ValidationInfo) -> Any:
     return make_study(document, context=(info.context or {}) | {"saved": True})
 
 
-class Notice(Record):
-    """A sentence that goes wherever the result goes."""
-
-    kind: Literal["stand_in", "assumption", "warning"]
-    text: str
-
-
-class Enrolment(Record):
-    """One site's households."""
-
-    households: int
-    mean_kw: float
-
-
 class Run(Solution):
     format: Literal[1] = 1
     name: str = ""
@@ -80,9 +69,9 @@ class Run(Solution):
     enrolment: tuple[Enrolment, ...] = ()
     notices: tuple[Notice, ...] = ()
     """The solver's own `notes` are among them."""
-    seeds: dict[str, int] = {}
-    versions: dict[str, str] = {}
-    seconds: dict[str, float] = {}
+    seeds: dict[str, int] = Field(default_factory=dict)
+    versions: dict[str, str] = Field(default_factory=dict)
+    seconds: dict[str, float] = Field(default_factory=dict)
     """By stage."""
 
     @property

@@ -1,13 +1,13 @@
 """What a plan earned on days that it was not planned on: fresh days, or the days of a backtest."""
 
 import datetime as dt
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from model.normal import normal_cdf, student_95
 from model.schema import Array, Floats, Record
-from model.settlement.profit import ProfitLines, cvar95
+from model.settlement.profit import Earnings, ProfitLines, cvar95
 from model.solution import GainSplit
 
 DEVIATION_LEVELS = np.r_[0, normal_cdf(np.linspace(-3.5, 3.5, 47)), 1]
@@ -101,6 +101,31 @@ class Fresh(Outcome):
     """[level, site, hour], at `DEVIATION_LEVELS`."""
     shortage_chance: Array
     """[hour]: the share of days on which a site's price was the shortage price."""
+
+    @classmethod
+    def summarise(
+        cls,
+        earned: Earnings,
+        at_unchanged_prices: Floats,
+        do_nothing: Floats,
+        price_taker: Floats | None,
+        **others: Any,
+    ) -> Self:
+        """From daily profits. `at_unchanged_prices` is the plan's at the prices of doing nothing."""
+        daily = earned.daily
+        return cls(
+            **dict(Outcome.of(daily)),
+            days=len(daily),
+            lines=earned.mean_lines(),
+            gain=Estimate.of(daily - do_nothing),
+            gain_split=GainSplit(
+                at_unchanged_prices=float((at_unchanged_prices - do_nothing).mean()),
+                from_moving_the_price=float((daily - at_unchanged_prices).mean()),
+            ),
+            do_nothing=Outcome.of(do_nothing),
+            price_taker=None if price_taker is None else Outcome.of(price_taker),
+            **others,
+        )
 
     def chance_beyond(self, tolerance_mw: Floats | float) -> Floats:
         """[site, hour]: the chance of a deviation past the tolerance, either way.

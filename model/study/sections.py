@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from model import limits
 from model.errors import Fault, InputError
@@ -35,7 +35,13 @@ def _not_a_time_stamp(value: Any) -> Any:
     return value
 
 
-Date = Annotated[dt.date, BeforeValidator(_not_a_time_stamp)]
+def _in_this_era(date: dt.date) -> dt.date:
+    if not 1900 <= date.year <= 2200:
+        raise ValueError(f"is {date}, but its year must be from 1900 to 2200.")
+    return date
+
+
+Date = Annotated[dt.date, BeforeValidator(_not_a_time_stamp), AfterValidator(_in_this_era)]
 
 
 # fmt: off
@@ -98,7 +104,7 @@ class Bids(Record):
         0.07, "Largest bid", "of load", "No bid exceeds this share of the site's load (ξ).", ge=0, le=1)
     max_miss: Number = setting(
         0.25, "Largest expected miss", "of target",
-        "Bids that would fall short by this share or more are not offered.", gt=0, le=1)
+        "Bids that would miss by this share or more are not offered.", gt=0, le=1)
     step_mw: Number = setting(
         0.1, "Bid step", "MW", "The bid sheet rounds each bid down to a multiple of this.", ge=0.001, le=1000)
 

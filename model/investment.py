@@ -1,0 +1,126 @@
+"""The investment case: whether what one run has more of than another pays for itself."""
+
+import math
+from typing import NamedTuple
+
+from model.errors import InputError
+from model.run import Run
+from model.schema import Record
+from model.settlement.fresh import Estimate
+from model.study.sections import Investment
+
+
+class InvestmentCase(Record):
+    """Every amount is the run's less the baseline's."""
+
+    days_per_year: float
+    life_years: int
+    discount_rate: float
+    currency: str
+    daily_gain: float
+    yearly_cost: float
+    yearly_gain: float
+    """After the yearly costs."""
+    capital_cost: float
+    annuity: float
+    npv: float
+    npv_low: float
+    npv_high: float
+    """The 95% interval from the replay's sampling error alone."""
+    payback_years: float | None
+    """Undiscounted. None if it never pays back."""
+    break_even_share: float | None
+    """The share of both battery prices at which the NPV is zero. None if no positive price gives that."""
+    break_even_per_kw: float | None
+    break_even_per_kwh: float | None
+
+    @property
+    def sentence(self) -> str:
+        verdict = (
+            "It pays" if self.npv_low > 0 else "It does not pay" if self.npv_high < 0 else "It is a toss-up"
+        )
+        text = (
+            f"{verdict}: the NPV is {self._money(self.npv)} over {self.life_years} years at "
+            f"{100 * self.discount_rate:g}%, if {self.days_per_year:g} days a year are like this one."
+        )
+        if self.capital_cost > 0:
+            years = self.payback_years
+            payback = "is never paid back" if years is None else f"is paid back in {years:,.1f} years"
+            text += f" The outlay of {self._money(self.capital_cost)} {payback}."
+        if self.break_even_per_kw is not None and self.break_even_per_kwh is not None:
+            per_kw, per_kwh = self._money(self.break_even_per_kw), self._money(self.break_even_per_kwh)
+            text += f" Batteries break even at {per_kw}/kW and {per_kwh}/kWh."
+        return text
+
+    def _money(self, amount: float) -> str:
+        gap = " " if self.currency[-1].isalpha() else ""
+        return f"{'−' if round(amount) < 0 else ''}{self.currency}{gap}{abs(amount):,.0f}"
+
+
+class _Costs(NamedTuple):
+    capital: float
+    yearly: float
+
+
+def annuity(life_years: int, discount_rate: float) -> float:
+    """Today's value of 1 paid at the end of each year."""
+    return sum((1 + discount_rate) ** -year for year in range(1, life_years + 1))
+
+
+def investment_case(run: Run, baseline: Run | None = None, terms: Investment | None = None) -> InvestmentCase:
+    """Without a baseline, the run stands against no battery and no programme.
+
+    One set of terms prices both runs: by default the run's own.
+    """
+    daily = _daily_gain(run, baseline)
+    terms = terms or (run.study.investment if run.study else Investment())
+    own, other = _costs(run, terms), _costs(baseline, terms) if baseline else _Costs(0.0, 0.0)
+    capital, yearly_cost = own.capital - other.capital, own.yearly - other.yearly
+    factor = annuity(terms.life_years, terms.discount_rate)
+    yearly, low, high = (
+        terms.days_per_year * gain - yearly_cost for gain in (daily.mean, daily.low, daily.high)
+    )
+    share = yearly * factor / capital if yearly * capital > 0 else None
+    return InvestmentCase(
+        days_per_year=terms.days_per_year,
+        life_years=terms.life_years,
+        discount_rate=terms.discount_rate,
+        currency=run.currency,
+        daily_gain=daily.mean,
+        yearly_cost=yearly_cost,
+        yearly_gain=yearly,
+        capital_cost=capital,
+        annuity=factor,
+        npv=yearly * factor - capital,
+        npv_low=low * factor - capital,
+        npv_high=high * factor - capital,
+        payback_years=0.0 if capital <= 0 <= yearly else capital / yearly if yearly > 0 else None,
+        break_even_share=share,
+        break_even_per_kw=share and share * terms.battery_cost_per_kw,
+        break_even_per_kwh=share and share * terms.battery_cost_per_kwh,
+    )
+
+
+def _daily_gain(run: Run, baseline: Run | None) -> Estimate:
+    if run.fresh is None or (baseline is not None and baseline.fresh is None):
+        raise InputError("An investment case needs replayed profits, which only a finished study has.")
+    if baseline is None or baseline.fresh is None:
+        return run.fresh.gain
+    if run.currency != baseline.currency:
+        raise InputError(f"One run is in {run.currency} and the other in {baseline.currency}.")
+    own, other = run.fresh, baseline.fresh
+    if own.draws == other.draws:
+        return Estimate.of(own.daily - other.daily)
+    mean, error = own.mean - other.mean, math.hypot(own.standard_error, other.standard_error)
+    reach = math.hypot(own.high - own.mean, other.high - other.mean)
+    return Estimate(mean=mean, standard_error=error, low=mean - reach, high=mean + reach)
+
+
+def _costs(run: Run, terms: Investment) -> _Costs:
+    batteries = [site.battery for site in run.problem.sites if site.battery]
+    kw = 1000 * sum(max(battery.charge_mw, battery.discharge_mw) for battery in batteries)
+    kwh = 1000 * sum(battery.capacity_mwh for battery in batteries)
+    households = sum(site.households for site in run.enrolment)
+    programme = terms.programme_cost + terms.cost_per_household * households if households else 0.0
+    capital = kw * terms.battery_cost_per_kw + kwh * terms.battery_cost_per_kwh
+    return _Costs(capital, kw * terms.upkeep_per_kw + programme)

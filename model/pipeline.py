@@ -1,0 +1,165 @@
+"""Study → problem → plan → run. The command line, the workers and Python users all come through here."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from model.cache import Cache, MemoryCache, cache_key
+from model.control import Control, Interrupted, Progress
+from model.errors import NoPlanError
+from model.notice import Notice, assumption, warning
+from model.problem import Problem
+from model.residents.methods import METHODS
+from model.run import Run, library_versions
+from model.settlement.fresh import Fresh
+from model.solution import Solution
+from model.study.build import Builder
+from model.study.day import Day
+from model.study.rts24 import rts24_content
+from model.study.schema import Study
+from model.study.sections import Solver
+
+# How long past a stop or the time limit each stage may run, so that a run seldom ends empty-handed.
+_BUILD_GRACE_S = 0.7
+_REPLAY_GRACE_S = 1.6
+
+
+def run_study(
+    study: Study,
+    cache: Cache | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    *,
+    control: Control | None = None,
+) -> Run:
+    """Plan the study's day, and judge the plan on fresh days or in a backtest.
+
+    With one `cache`, a changed study redoes only the stages that the change touches. A stop or the time
+    limit keeps the best plan so far, and raises `NoPlanError` if there is none.
+    """
+    control = _limited(study.solver, progress, should_stop, control)
+    cache = MemoryCache() if cache is None else cache
+    solve = partial(_solve, study.solver, cache)
+    try:
+        with control.grace(_BUILD_GRACE_S):
+            builder = Builder(study, cache, control)
+            problem = builder.problem()
+            judge = _judge(builder, problem, solve)
+            enrolment = tuple(programme.enrolment for programme in builder.programmes)
+    except Interrupted:
+        cause = "It was stopped" if control.stopped_by_user else "The time limit passed"
+        raise NoPlanError(f"{cause} while the study's data were being prepared, before any plan.") from None
+    solution = solve(problem, control)
+    try:
+        with control.stage("Replaying fresh days" if study.market == "network" else "Backtesting"):
+            fresh, complete = judge(solution)
+    except Interrupted:
+        fresh, complete = None, False
+    notices = builder.files.notices + _plan_notices(problem, solution)
+    if not complete:
+        solution = solution.model_copy(update={"status": "stopped"})
+        days = f"only {fresh.days:,} of its days" if fresh else "no other days"
+        notices.append(warning(f"The run ended early, so the plan was judged on {days}."))
+    seeds = {"study": study.seed, "replay": study.replay.seed}
+    parts = {"study": study, "day": builder.day, "fresh": fresh, "enrolment": enrolment, "seeds": seeds}
+    return _record(problem, solution, notices, control, parts)
+
+
+def run_problem(
+    problem: Problem,
+    cache: Cache | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    *,
+    solver: Solver | None = None,
+    control: Control | None = None,
+) -> Run:
+    """Solve a problem as it stands. It has no households or wind model, so there is no replay."""
+    solver = solver or Solver()
+    control = _limited(solver, progress, should_stop, control)
+    solution = _solve(solver, cache, problem, control)
+    return _record(
+        problem, solution, _plan_notices(problem, solution), control, {"day": Day.undated(problem.hours)}
+    )
+
+
+def run_key(source: Study | Problem) -> str:
+    """Equal for sources that give the same run, their names aside."""
+    unnamed = source.model_copy(update={"name": ""})
+    if isinstance(source, Problem):
+        return cache_key("run", unnamed)
+    method = METHODS.get(source.residents.method)
+    return cache_key("run", unnamed, rts24_content(), method and method.identity)
+
+
+def _limited(
+    solver: Solver,
+    progress: Callable[[Progress], None] | None,
+    should_stop: Callable[[], bool] | None,
+    outer: Control | None,
+) -> Control:
+    if outer is None:
+        return Control(progress, should_stop, solver.time_limit)
+    limit = min(solver.time_limit, outer.remaining())
+    return Control(
+        lambda state: outer.report(**vars(state)),
+        lambda: outer.remaining() <= 0 and outer.stopped_by_user,
+        limit,
+    )
+
+
+def _solve(solver: Solver, cache: Cache | None, problem: Problem, control: Control) -> Solution:
+    """Inputs such as the investment costs leave the problem as it was, and its solution is then reused."""
+    from model.planning.solve import solve_problem
+
+    key = cache_key("solution", run_key(problem), solver.method, solver.gap, solver.time_limit)
+    solution = None if cache is None else cache.get(key)
+    if solution is None:
+        solution = solve_problem(problem, method=solver.method, gap=solver.gap, cache=cache, control=control)
+        if cache is not None and solution.status != "stopped":
+            cache.set(key, solution)
+    return solution
+
+
+def _judge(
+    builder: Builder, problem: Problem, solve: Callable[[Problem, Control], Solution]
+) -> Callable[[Solution], tuple[Fresh | None, bool]]:
+    """Made before the solve, so that a bad backtest range is refused at once."""
+    from model.settlement.backtest import backtest, backtest_dates
+    from model.settlement.replay import replay
+
+    if builder.study.market == "history":
+        return partial(backtest, builder, backtest_dates(builder), solve=solve)
+
+    def replay_with_grace(solution: Solution) -> tuple[Fresh | None, bool]:
+        with builder.control.grace(_REPLAY_GRACE_S):
+            return replay(builder, problem, solution)
+
+    return replay_with_grace
+
+
+def _plan_notices(problem: Problem, solution: Solution) -> list[Notice]:
+    notices = [warning(note) for note in solution.notes]
+    bids = [row for row in solution.plan if row.bid_mw > 0]
+    above = sum(row.bid_price > row.lmp + 1e-6 for row in bids)
+    if problem.settlement == "as_bid" and above:
+        text = (
+            f"{above} of the {len(bids)} bids are priced above the expected LMP. The model accepts every bid, "
+            "as the paper does, but a real market would not accept these."
+        )
+        notices.append(assumption(text))
+    return notices
+
+
+def _record(
+    problem: Problem, solution: Solution, notices: list[Notice], control: Control, parts: dict[str, Any]
+) -> Run:
+    return Run(
+        **dict(solution),
+        **parts,
+        name=problem.name,
+        problem=problem,
+        notices=tuple(dict.fromkeys(notices)),
+        versions=library_versions(),
+        seconds=control.seconds | {"Total": control.elapsed()},
+    )

@@ -1,0 +1,106 @@
+"""The replay: a fixed plan meets new wind and new responses, the same for every run with that seed."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from model.cache import cache_key, remember
+from model.control import Interrupted
+from model.fingerprint import fingerprint
+from model.market.pricing import price_days
+from model.notice import assumption
+from model.plan import Plan
+from model.problem import Problem
+from model.schema import Floats
+from model.seeds import stream
+from model.settlement.fresh import DEVIATION_LEVELS, Bands, Fresh, quantiles
+from model.settlement.profit import settle
+from model.solution import Solution
+from model.study.build import Builder
+
+DAYS_WHERE_RAMPS_BIND = 200
+_FEWEST_DAYS = 2
+
+
+def replay(builder: Builder, problem: Problem, solution: Solution) -> tuple[Fresh | None, bool]:
+    """The result on the days that there was time for, and whether that was all of them."""
+    wind = builder.wind.fresh()
+    wind_mw = wind.available_mw
+    if problem.ramps_can_bind and problem.wind and len(wind_mw) > DAYS_WHERE_RAMPS_BIND:
+        wind_mw = wind_mw[:DAYS_WHERE_RAMPS_BIND]
+        text = f"Ramps can bind, so each fresh day needs its own market run, and {len(wind_mw)} are replayed."
+        builder.files.notices.append(assumption(text))
+    plan, idle = Plan.from_rows(solution.plan), Plan.idle(problem)
+    others = [Plan.from_rows(solution.price_taker.plan)] if solution.price_taker else []
+    deviations = [draw_deviations(builder, one, len(wind_mw)) for one in (plan, *others)]
+    prices = _price_in_batches(builder, problem, [plan, idle, *others], wind_mw)
+    days = len(prices[0])
+    if days < _FEWEST_DAYS:
+        return None, False
+    deviation = deviations[0][:days]
+    shortage = np.abs(prices[0]) >= (problem.shortage_price or np.inf) * (1 - 1e-9)
+    fresh = Fresh.summarise(
+        earned=settle(problem, plan, prices[0], deviation),
+        at_unchanged_prices=settle(problem, plan, prices[1], deviation).daily,
+        do_nothing=settle(problem, idle, prices[1]).daily,
+        price_taker=settle(problem, others[0], prices[2], deviations[1][:days]).daily if others else None,
+        kind="held_out" if wind.dates else "sampled",
+        dates=wind.dates[:days],
+        draws=fingerprint(builder.study.replay.seed, days, wind.dates[:days], problem.hours)[:16],
+        price=Bands.of(prices[0]),
+        shortage_chance=shortage.any(axis=1).mean(axis=0),
+        **deviation_statistics(deviation),
+    )
+    return fresh, days == len(wind_mw)
+
+
+def draw_deviations(builder: Builder, plan: Plan, days: int) -> Floats:
+    """[day, site, hour]: delivered less bid. A day's shock is its weather, so all sites and hours share it."""
+    study, seed = builder.study, builder.study.replay.seed
+    shock = stream(seed, "fresh shock").standard_normal(days)
+    running_share = builder.day.spread(study.residents.running_share)
+    deviation = np.zeros((days, *plan.bid_mw.shape))
+    for i, programme in enumerate(builder.programmes):
+        noise = stream(seed, "fresh responses", programme.bus).standard_normal((days, builder.day.hours))
+        for incentive in np.unique(plan.incentive[i, plan.bid_mw[i] > 0]).tolist():
+            hours = np.flatnonzero((plan.bid_mw[i] > 0) & (plan.incentive[i] == incentive))
+            bid_mw = plan.bid_mw[i, hours]
+            mean, spread = programme.respond(incentive, running_share[hours], bid_mw).deviation(shock)
+            deviation[:, i, hours] = np.maximum(mean + spread * noise[:, hours], -bid_mw)
+    return deviation
+
+
+def deviation_statistics(deviation_mw: Floats) -> dict[str, Any]:
+    levels = np.round(quantiles(deviation_mw, DEVIATION_LEVELS), 6)
+    return {"deviation_mw": Bands.of(deviation_mw), "deviation_quantiles_mw": levels}
+
+
+def _price_in_batches(builder: Builder, problem: Problem, plans: Sequence[Plan], wind_mw: Floats) -> Floats:
+    """[plan, day, site, hour]. An interruption keeps the batches that are done."""
+    cache, control = builder.cache, builder.control
+    slow = problem.ramps_can_bind and bool(problem.wind)
+    terms = "buses", "lines", "units", "curtailment_price", "shortage_price"
+    buses = [[place.bus for place in places] for places in (problem.sites, problem.wind)]
+    market = slow and fingerprint(
+        [getattr(problem, key) for key in terms], list(problem.load_mw.items()), buses
+    )
+
+    def price(plan: Plan, days_mw: Floats) -> Floats:
+        def clear() -> Floats:
+            distinct = days_mw if problem.wind else days_mw[:1]
+            prices = price_days(problem, plan.net_load_mw, distinct, cache=cache, control=control)
+            return np.broadcast_to(prices, (len(days_mw), *prices.shape[1:]))
+
+        key = cache_key("fresh prices", market, plan.net_load_mw, days_mw) if slow else ""
+        return remember(cache if slow else None, key, clear)
+
+    size = 20 if slow else 2000
+    batches = [np.zeros((len(plans), 0, len(problem.sites), problem.hours))]
+    try:
+        for start in range(0, len(wind_mw), size):
+            control.report(fraction=start / len(wind_mw))
+            batches.append(np.array([price(plan, wind_mw[start : start + size]) for plan in plans]))
+    except Interrupted:
+        pass
+    return np.concatenate(batches, axis=1)

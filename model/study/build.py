@@ -1,0 +1,148 @@
+"""From a study to a problem: numbers only."""
+
+import datetime as dt
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from model import problem as numbers
+from model.cache import Cache, cache_key, remember
+from model.control import Control
+from model.errors import Fault, InputError
+from model.notice import Notice, assumption, stand_in, warning
+from model.problem import Problem, make_problem
+from model.residents.menu import build_menu
+from model.residents.programme import Programme, resident_notices
+from model.schema import Floats
+from model.study.day import Day
+from model.study.loads import bus_loads
+from model.study.reading import PRICES, StudyFiles, are_alike
+from model.study.schema import Site, Study
+from model.study.sections import Battery
+from model.wind.days import StudyWind
+
+_STALE = dt.timedelta(14)
+
+
+class Builder:
+    """Reads a study's files once, and makes the problem of any day from them."""
+
+    def __init__(self, study: Study, cache: Cache | None, control: Control) -> None:
+        self.study, self.cache, self.control = study, cache, control
+        with control.stage("Reading the data"):
+            self.files = StudyFiles(study, cache, control)
+            self.network = study.network.read(cache=cache, control=control)
+            self.day = self.files.planned_day()
+            self.programmes = [Programme(study, site, cache, control) for site in study.sites]
+            if study.market == "network":
+                self._check_buses()
+                self.files.notices += self._network_notices()
+            self.files.notices += resident_notices(study, self.programmes, cache, control)
+
+    @cached_property
+    def wind(self) -> StudyWind:
+        return StudyWind(self.files, self.day)
+
+    def problem(self, day: Day | None = None, control: Control | None = None) -> Problem:
+        """Of the day planned, or with prices from history of any other. `control` hears of the stages."""
+        study, day, control = self.study, day or self.day, control or self.control
+        loads = bus_loads(self.files, self.network, day)
+        market = self._network_market(control) if study.market == "network" else self._history_market(day)
+        sites = []
+        with control.stage("Learning the households"):
+            for i, (site, programme) in enumerate(zip(study.sites, self.programmes, strict=True)):
+                control.report(fraction=i / len(study.sites))
+                sites.append(self._site(site, programme, day, loads[site.bus]))
+        shared = "name", "tau", "mode2", "settlement", "deviation_fee", "clearing_threshold", "risk_aversion"
+        document = {key: getattr(study, key) for key in shared} | market
+        return make_problem(document | {"format": 1, "load_mw": loads, "sites": sites})
+
+    def like_days(self, date: dt.date) -> list[dt.date]:
+        """The scenarios of a day: the most recent like days before it, and never the day itself."""
+        earlier = [day for day in self.files.series[PRICES].days if day < date and are_alike(day, date)]
+        return earlier[-self.study.prices.like_days :]
+
+    def _network_market(self, control: Control) -> dict[str, Any]:
+        with control.stage("Sampling the wind"):
+            scenarios = self.wind.scenarios()
+        farms = enumerate(self.study.wind.farms)
+        return {
+            "buses": self.network.buses,
+            "lines": self.network.lines,
+            "units": self.network.units,
+            "wind": [{"bus": farm.bus, "available_mw": scenarios.available_mw[:, i]} for i, farm in farms],
+            "probabilities": scenarios.probabilities,
+        } | {
+            key: getattr(self.study, key)
+            for key in ("curtailment_price", "shortage_price", "price_margin_mw")
+        }
+
+    def _history_market(self, day: Day) -> dict[str, Any]:
+        assert day.date is not None
+        series, dates = self.files.series[PRICES], self.like_days(day.date)
+        kind = "weekday" if day.date.weekday() < 5 else "weekend day"
+        if not dates:
+            start = f"They start on {series.days[0]}." if series.days else "They have no complete day."
+            raise InputError(
+                [Fault("date", f"is {day.date}, but the prices have no {kind} before it. {start}")]
+            )
+        if day == self.day:
+            count = f"{len(dates)} {kind}s" if dates[1:] else kind
+            text = f"The scenarios are the prices of the {count} from {dates[0]} to {dates[-1]}."
+            thin = len(dates) < min(10, self.study.prices.like_days) or day.date - dates[-1] > _STALE
+            self.files.notices.append(
+                warning(f"{text} That says little of {day.date}.") if thin else assumption(text)
+            )
+        return {
+            "buses": [site.bus for site in self.study.sites],
+            "prices": {
+                "history": np.array([day.align(series.day(date), date) for date in dates]),
+                "slope": day.spread(self.study.prices.slope),
+            },
+            "probabilities": np.full(len(dates), 1 / len(dates)),
+        }
+
+    def _site(self, site: Site, programme: Programme, day: Day, load_mw: Floats) -> dict[str, Any]:
+        study, retail = self.study, self.study.retail_at(site)
+        bids = study.bids.model_copy(update={"step_mw": 1.0})
+        terms = bids, day.spread(study.residents.running_share), load_mw, study.settlement == "cleared"
+        key = cache_key("menu", programme.key, study.residents.incentives, terms)
+        hedge_mw = retail.hedge_share * load_mw + day.spread(retail.hedge_mw)
+        return {
+            "bus": site.bus,
+            "retail_price": retail.price,
+            "battery": _battery(study.battery_at(site)),
+            "menu": remember(self.cache, key, lambda: build_menu(programme, *terms)),
+            "rebound": retail.rebound,
+            "max_event_hours": retail.max_event_hours,
+        } | ({"hedge_mw": hedge_mw, "hedge_price": retail.hedge_price} if hedge_mw.any() else {})
+
+    def _check_buses(self) -> None:
+        buses = self.network.buses
+        known = f"Its {len(buses):,} buses are numbered from {min(buses)} to {max(buses)}."
+        faults = [
+            Fault(f"{key}[{i}].bus", f"is {place.bus}, an unknown bus: the network has none such. {known}")
+            for key, places in (("sites", self.study.sites), ("wind.farms", self.study.wind.farms))
+            for i, place in enumerate(places)
+            if place.bus not in buses
+        ]
+        if faults:
+            raise InputError(faults)
+
+    def _network_notices(self) -> list[Notice]:
+        if (file := self.study.network.file) is None:
+            return [stand_in("The network and its offers are a reconstruction of the paper's RTS-24 system.")]
+        return [assumption(f"{file.name}: {note}") for note in self.network.notes]
+
+
+def _battery(battery: Battery) -> numbers.Battery | None:
+    if not battery.enabled or battery.scale * battery.capacity_mwh == 0:
+        return None
+    values = {key: getattr(battery, key) for key in numbers.Battery.model_fields}
+    sizes = {key: battery.scale * values[key] for key in ("capacity_mwh", "charge_mw", "discharge_mw")}
+    return numbers.Battery(**values | sizes)
+
+
+def build_problem(study: Study, cache: Cache | None = None, control: Control | None = None) -> Problem:
+    return Builder(study, cache, control or Control()).problem()

@@ -1,0 +1,39 @@
+"""The numbers behind the wind fan."""
+
+from model.cache import Cache
+from model.control import Control
+from model.errors import InputError
+from model.schema import Array, Record
+from model.settlement.fresh import Bands
+from model.study.reading import StudyFiles
+from model.study.schema import Study
+from model.wind.days import StudyWind
+
+
+class WindFan(Record):
+    buses: tuple[int, ...]
+    days: int
+    farms: Bands
+    """Over all the days, each [farm, hour] in MW."""
+    total: Bands
+    """The same for all farms together, each [hour]."""
+    reduced_mw: Array | None
+    """[scenario, farm, hour]. None where the study plans on all the days."""
+    reduced_probabilities: Array | None
+
+
+def wind_fan(study: Study, cache: Cache | None = None, control: Control | None = None) -> WindFan:
+    if study.market != "network" or not study.wind.farms:
+        raise InputError("This study has no wind farms.")
+    files = StudyFiles(study, cache, control or Control())
+    wind = StudyWind(files, files.planned_day())
+    mw, scenarios = wind.all_days().available_mw, wind.scenarios()
+    reduced = len(scenarios.probabilities) < len(mw)
+    return WindFan(
+        buses=tuple(farm.bus for farm in study.wind.farms),
+        days=len(mw),
+        farms=Bands.of(mw),
+        total=Bands.of(mw.sum(axis=1)),
+        reduced_mw=scenarios.available_mw if reduced else None,
+        reduced_probabilities=scenarios.probabilities if reduced else None,
+    )
