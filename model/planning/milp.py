@@ -1,0 +1,189 @@
+"""A MILP that stays loaded in HiGHS, so that each of its many relaxations starts from the last."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from model.control import Control
+from model.highs import OPTIMAL, new_highs, run_watched, set_options, solve_lp
+from model.planning.matrix import Matrix
+from model.schema import Bools, Floats, Ints
+
+_WHOLE = 1e-6
+_ABSOLUTE_GAP = 1e-3
+_INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    values: Floats
+    objective: float
+    reduced_costs: Floats
+    duals: Floats
+
+
+@dataclass(frozen=True)
+class Outcome:
+    values: Floats | None = None
+    """The best solution with whole binaries, if one was found."""
+    objective: float = -np.inf
+    bound: float = np.inf
+
+
+Watcher = Callable[[Outcome], None]
+"""Told of each better solution, and now and then of the bound alone."""
+
+
+def slack_of(gap: float, objective: float) -> float:
+    """How far under its bound an objective may be and still count as proved."""
+    return max(gap * abs(objective), _ABSOLUTE_GAP)
+
+
+class Milp:
+    """It maximises."""
+
+    def __init__(self, matrix: Matrix, control: Control) -> None:
+        self.control = control
+        self.highs = new_highs(presolve="off")
+        matrix.load_into(self.highs)
+        self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        self.binaries = np.flatnonzero(matrix.is_binary).astype(np.int32)
+        self._binary_bounds = matrix.bounds[:, self.binaries]
+
+    def set_objective(self, coefficients: Floats, constant: float) -> None:
+        self.highs.changeColsCost(
+            len(coefficients), np.arange(len(coefficients), dtype=np.int32), coefficients
+        )
+        self.highs.changeObjectiveOffset(constant)
+
+    def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        lower, upper = (
+            np.broadcast_to(limit, columns.shape).astype(float).ravel() for limit in (lower, upper)
+        )
+        self.highs.changeColsBounds(columns.size, columns.astype(np.int32).ravel(), lower, upper)
+
+    def hold_binaries(self, values: Floats) -> None:
+        whole = np.round(values[self.binaries])
+        self.set_bounds(self.binaries, whole, whole)
+
+    def free_binaries(self) -> None:
+        self.set_bounds(self.binaries, *self._binary_bounds)
+
+    def relax(self) -> Relaxation | None:
+        """The LP's optimum, or None if it has no solution."""
+        if not solve_lp(self.highs, self.control):
+            return None
+        found = self.highs.getSolution()
+        objective = self.highs.getObjectiveValue()
+        return Relaxation(
+            np.array(found.col_value), objective, np.array(found.col_dual), np.array(found.row_dual)
+        )
+
+    def is_whole(self, values: Floats) -> Bools:
+        """For each binary."""
+        return np.abs(values[self.binaries] - np.round(values[self.binaries])) <= _WHOLE
+
+    def sharpen(self, values: Floats) -> Floats:
+        """The same choices with exact amounts: a MILP's tolerances could leave the load just past a step."""
+        self.hold_binaries(values)
+        with self.control.grace(1.0):
+            exact = self.relax()
+        self.free_binaries()
+        return values if exact is None else exact.values
+
+    def solve(self, gap: float, nodes: int | None = None, watcher: Watcher | None = None) -> Outcome:
+        """First with the binaries that the LP left whole held, which is quick and often enough; then in full."""
+        relaxed = self.relax()
+        if relaxed is None:
+            return Outcome(bound=-np.inf)
+        whole = self.is_whole(relaxed.values)
+        if whole.all():
+            return Outcome(relaxed.values, relaxed.objective, relaxed.objective)
+        near = self.branch(gap / 4, hold=(whole, relaxed.values), nodes=200)
+        best = Outcome(near.values, near.objective, relaxed.objective)
+        allowance = relaxed.objective - best.objective
+        if watcher:
+            watcher(best)
+        if allowance <= slack_of(gap, relaxed.objective) or self.control.remaining() <= 0:
+            return best
+        # Moving a binary whose reduced cost is over the allowance cannot beat the solution in hand.
+        settled = whole & (np.abs(relaxed.reduced_costs[self.binaries]) > allowance)
+        rest = self.branch(
+            gap, hold=(settled, relaxed.values), start=best.values, nodes=nodes, watcher=watcher
+        )
+        best = max(best, rest, key=lambda outcome: outcome.objective)
+        return Outcome(best.values, best.objective, min(relaxed.objective, max(rest.bound, best.objective)))
+
+    def branch(
+        self,
+        gap: float,
+        *,
+        hold: tuple[Bools, Floats] | None = None,
+        start: Floats | None = None,
+        nodes: int | None = None,
+        watcher: Watcher | None = None,
+        **options: Any,
+    ) -> Outcome:
+        """HiGHS's branch and bound on a copy. `hold` marks binaries, and gives values for all columns."""
+        highs = self.copy_with_binaries()
+        set_options(highs, mip_rel_gap=gap, mip_abs_gap=_ABSOLUTE_GAP, mip_allow_restart=False)
+        set_options(highs, mip_heuristic_run_feasibility_jump=False, mip_detect_symmetry=False)
+        set_options(
+            highs,
+            mip_find_analytic_centre=False,
+            **options,
+            **({} if nodes is None else {"mip_max_nodes": nodes}),
+        )
+        if hold is not None:
+            held = self.binaries[hold[0]]
+            highs.changeColsBounds(len(held), held, np.round(hold[1][held]), np.round(hold[1][held]))
+        if start is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        if watcher:
+            _watch(highs, watcher)
+        for presolve in ("choose", "off"):  # presolve has been known to call a feasible model infeasible
+            set_options(highs, presolve=presolve, time_limit=self.control.remaining())
+            run_watched(highs, self.control, highs.cbMipInterrupt)
+            if highs.getModelStatus() not in _INFEASIBLE:
+                break
+        else:
+            return Outcome(bound=-np.inf)
+        info = highs.getInfo()
+        bound = (
+            info.mip_dual_bound if info.mip_node_count >= 0 and np.isfinite(info.mip_dual_bound) else np.inf
+        )
+        if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+            return Outcome(bound=bound)  # after a time-out HiGHS returns numbers anyway
+        if not len(self.binaries) and highs.getModelStatus() == OPTIMAL:
+            bound = info.objective_function_value
+        return Outcome(np.array(highs.getSolution().col_value), info.objective_function_value, bound)
+
+    def copy_with_binaries(self) -> Any:
+        highs = new_highs()
+        highs.passModel(self.highs.getLp())
+        highs.changeColsIntegrality(
+            len(self.binaries), self.binaries, np.ones(len(self.binaries), dtype=np.uint8)
+        )
+        return highs
+
+
+def _watch(highs: Any, watcher: Watcher) -> None:
+    told_at = time.monotonic()
+
+    def tell_solution(event: Any) -> None:
+        found = event.data_out
+        watcher(Outcome(np.array(found.mip_solution), found.objective_function_value, found.mip_dual_bound))
+
+    def tell_bound(event: Any) -> None:
+        nonlocal told_at
+        if time.monotonic() - told_at > 0.5:
+            told_at = time.monotonic()
+            watcher(Outcome(bound=event.data_out.mip_dual_bound))
+
+    highs.cbMipImprovingSolution.subscribe(tell_solution)
+    highs.cbMipInterrupt.subscribe(tell_bound)

@@ -1,0 +1,42 @@
+"""Convex polytopes in a few dimensions, kept as their corners and cut by one plane at a time."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from model.schema import Bools, Floats
+
+_ON_PLANE = 1e-8
+
+
+@dataclass(frozen=True)
+class Polytope:
+    corners: Floats
+    """[corner, coordinate]"""
+    on_face: Bools
+    """[corner, face]"""
+
+    @classmethod
+    def box(cls, low: Floats, high: Floats) -> Self:
+        is_high = np.array(list(itertools.product([False, True], repeat=len(low))), dtype=bool)
+        return cls(np.where(is_high, high, low), np.hstack([is_high, ~is_high]))
+
+    def where_not_negative(self, heights: Floats) -> "Polytope | None":
+        """The part in which an affine function, given at the corners, is not negative. None if it has no volume."""
+        inside, outside = heights > _ON_PLANE, heights < -_ON_PLANE
+        if not outside.any():
+            return self
+        if not inside.any():
+            return None
+        start, end = (part.ravel() for part in np.meshgrid(np.flatnonzero(inside), np.flatnonzero(outside)))
+        shared = self.on_face[start] & self.on_face[end]
+        # Two corners are joined by an edge if no third lies on all the faces that they share.
+        is_edge = ((shared.astype(np.intp) @ ~self.on_face.T) == 0).sum(axis=1) == 2
+        start, end, shared = start[is_edge], end[is_edge], shared[is_edge]
+        share = (heights[start] / (heights[start] - heights[end]))[:, None]
+        crossings = self.corners[start] + share * (self.corners[end] - self.corners[start])
+        on_plane = np.r_[~inside[~outside], np.ones(len(start), dtype=bool)]
+        on_face = np.c_[np.vstack([self.on_face[~outside], shared]), on_plane]
+        return Polytope(np.vstack([self.corners[~outside], crossings]), on_face[:, on_face.any(axis=0)])

@@ -1,0 +1,134 @@
+"""The state of one solve: the market, the retailer's model, and the best audited plan so far."""
+
+import logging
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from model.cache import Cache
+from model.control import Control
+from model.market.own_days import OwnDays
+from model.plan import Plan
+from model.planning.milp import Milp, slack_of
+from model.planning.retailer import Retailer
+from model.problem import Problem
+from model.schema import Floats
+from model.settlement.audit import Auditor
+from model.settlement.profit import ProfitLines, cvar95, settle
+
+_log = logging.getLogger(__name__)
+_SMALL_MODEL_BINARIES = 400
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A plan at its true prices."""
+
+    plan: Plan
+    prices: Floats
+    """[scenario, site, hour]"""
+    lines: ProfitLines
+    objective: float
+
+
+class Search:
+    def __init__(self, problem: Problem, gap: float, cache: Cache | None, control: Control) -> None:
+        self.problem, self.gap, self.cache, self.control = problem, gap, cache, control
+        self.market = OwnDays(problem, cache, control)
+        self.probabilities = problem.probabilities / problem.probabilities.sum()
+        self.weights = self.probabilities
+        """What the methods average over: the probabilities, or with risk aversion weights that favour bad days."""
+        self.method = "do nothing"
+        """The one at work."""
+        self._auditor = Auditor(problem, control)
+        self.best: Candidate
+        self.best_method = ""
+        self.first_plan_seconds: float | None = None
+        self.bound = np.inf
+        self.estimate: float | None = None
+        self.notes: list[str] = []
+
+    @cached_property
+    def retailer(self) -> Retailer:
+        return Retailer(self.problem, self.control)
+
+    def evaluate(self, plan: Plan, prices: Floats | None = None) -> Candidate:
+        """Without `prices`, the plan is cleared, and a tie goes the retailer's way."""
+        problem = self.problem
+        if prices is None:
+            prices = self.market.prices(plan.net_load_mw, towards=-plan.exposure_mw(problem))
+        plan = replace(plan, lmp=np.einsum("s,sit->it", self.probabilities, prices))
+        if not problem.risk_aversion and problem.settlement != "cleared":
+            lines = settle(problem, plan, plan.lmp[None]).mean_lines()  # the profit is linear in the price
+            return Candidate(plan, prices, lines, lines.total)
+        earnings = settle(problem, plan, prices)
+        lines, worst_days = (
+            earnings.mean_lines(self.probabilities),
+            cvar95(earnings.daily, self.probabilities),
+        )
+        return Candidate(
+            plan, prices, lines, lines.total + problem.risk_aversion * (worst_days - lines.total)
+        )
+
+    def weighted_price(self, candidate: Candidate) -> Floats:
+        """[site, hour]"""
+        return np.einsum("s,sit->it", self.weights, candidate.prices)
+
+    def weighted_profit(self, candidate: Candidate) -> float:
+        extra = self.weighted_price(candidate) - candidate.plan.lmp
+        return candidate.lines.total - float((extra * candidate.plan.exposure_mw(self.problem)).sum())
+
+    def passes_audit(self, candidate: Candidate) -> bool:
+        findings = self._auditor.findings(candidate.plan, candidate.prices, candidate.lines.total)
+        for finding in findings[:3]:
+            _log.info("A plan from %s failed the audit. %s", self.method, finding.text)
+        return not findings
+
+    def offer(self, candidate: Candidate) -> None:
+        """Keep it if it is the best so far and passes the audit."""
+        if candidate.objective > self.best.objective + 1e-7 and self.passes_audit(candidate):
+            self.accept(candidate)
+
+    def offer_on_steps(self, values: Floats, prices: Floats) -> None:
+        """For a method that knows its own prices, which matters when a tie decides the cover rule."""
+        plan = self.retailer.plan(values)
+        cleared, own = self.evaluate(plan), self.evaluate(plan, prices)
+        is_no_worse = (
+            cleared.objective >= own.objective - 1e-4 and not self.retailer.breaks_rule(cleared.plan).any()
+        )
+        for candidate in (cleared,) if is_no_worse else (own, cleared):
+            self.offer(candidate)
+
+    def accept(self, audited: Candidate) -> None:
+        if self.best_method and self.first_plan_seconds is None:
+            self.first_plan_seconds = self.control.elapsed()
+        self.best, self.best_method = audited, self.method
+        self.control.report(
+            best_profit=audited.lines.total, plan=audited.plan.rows(self.problem), gap=self._gap()
+        )
+
+    def prove(self, bound: float) -> None:
+        """No plan's objective is higher. A bound under any of the `weights` is one on the objective too."""
+        # Only a big-M that is too small gives a bound under an audited plan.
+        if self.best.objective - 0.005 - 1e-8 * abs(bound) <= bound < self.bound and np.isfinite(bound):
+            self.bound = bound
+            self.control.report(gap=self._gap())
+
+    def proof_gap(self, milp: Milp) -> float:
+        """A small model is solved to the cent, since that costs next to nothing."""
+        return self.gap if len(milp.binaries) > _SMALL_MODEL_BINARIES else 0.0
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def _gap(self) -> float | None:
+        if not np.isfinite(self.bound):
+            return None
+        return max(0.0, self.bound - self.best.objective) / max(abs(self.best.objective), 1.0)
+
+    @property
+    def is_proved(self) -> bool:
+        # The half cent allows for the solver's own tolerances.
+        return bool(self.bound - self.best.objective <= slack_of(self.gap, self.best.objective) + 0.005)

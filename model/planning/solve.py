@@ -1,0 +1,127 @@
+"""From a problem to an audited solution."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from model.cache import Cache
+from model.control import Control, Interrupted
+from model.errors import NoPlanError
+from model.plan import Plan
+from model.planning.fixed_prices import plan_as_price_taker
+from model.planning.methods import run_method
+from model.planning.search import Candidate, Search
+from model.problem import Problem
+from model.schema import Floats
+from model.settlement.profit import settle
+from model.solution import DEFAULT_GAP, Baseline, GainSplit, Method, Shortage, Solution
+
+_FINISH_S = 1.2
+"""How long after a stop the first plan, and the last touches to the result, may still take."""
+
+
+def solve_problem(
+    problem: Problem,
+    *,
+    method: Method = "auto",
+    gap: float = DEFAULT_GAP,
+    cache: Cache | None = None,
+    control: Control | None = None,
+) -> Solution:
+    """A stop or a time limit gives the best plan so far, or `NoPlanError` if even doing nothing is not priced."""
+    control = control or Control()
+    try:
+        with control.stage("Clearing the market"), control.grace(_FINISH_S):
+            search = Search(problem, gap, cache, control)
+            idle = _do_nothing(search)
+    except Interrupted:
+        raise NoPlanError(
+            "It was stopped before the market had been cleared once. Allow more time."
+        ) from None
+    price_taker, reason, stopped = None, "It was stopped before a method began.", False
+    try:
+        with control.stage("Planning as a price-taker"), control.grace(_FINISH_S / 2):
+            search.method = "price-taker"
+            candidate = plan_as_price_taker(search, idle.plan.lmp)
+            if search.passes_audit(candidate):
+                price_taker = candidate
+                if candidate.objective >= idle.objective:
+                    search.accept(candidate)
+        with control.stage("Planning"):
+            control.check()
+            reason = run_method(search, method)
+            control.check()
+    except Interrupted:
+        stopped = True
+    with control.stage("Settling"), control.grace(_FINISH_S):
+        return _solution(search, idle, price_taker, reason, stopped)
+
+
+def _do_nothing(search: Search) -> Candidate:
+    search.market.check_it_clears()
+    idle = search.evaluate(Plan.idle(search.problem))
+    if not search.passes_audit(idle):
+        raise NoPlanError(
+            "The market's prices failed the audit, so no plan can be trusted. Look for reactances, limits or "
+            "prices that differ in size by many orders of magnitude."
+        )
+    search.accept(idle)
+    return idle
+
+
+def _solution(
+    search: Search, idle: Candidate, price_taker: Candidate | None, reason: str, stopped: bool
+) -> Solution:
+    problem, best = search.problem, search.best
+    shortage: tuple[Shortage, ...] | None = None
+    lmp_without_battery = None
+    with suppress(Interrupted):
+        shortage = search.market.shortage(best.plan.net_load_mw)
+        lmp_without_battery = _lmp_without_battery(search)
+    if shortage is None:
+        search.note("It was stopped before it had looked for shed load.")
+    at_old_prices = settle(
+        problem, best.plan, idle.prices if problem.settlement == "cleared" else idle.plan.lmp[None]
+    )
+    at_old_prices_total = at_old_prices.mean_lines(
+        search.probabilities if problem.settlement == "cleared" else None
+    ).total
+
+    def baseline(candidate: Candidate) -> Baseline:
+        return Baseline(
+            profit=candidate.lines.total, lines=candidate.lines, plan=candidate.plan.rows(problem)
+        )
+
+    return Solution(
+        status="optimal" if search.is_proved else "stopped" if stopped else "verified",
+        method=search.method,
+        reason=reason,
+        profit=best.lines.total,
+        objective=best.objective,
+        bound=max(search.bound, best.objective) if np.isfinite(search.bound) else None,
+        estimate=None
+        if search.estimate is None or search.is_proved
+        else max(search.estimate, best.objective),
+        plan=best.plan.rows(problem),
+        lines=best.lines,
+        do_nothing=baseline(idle),
+        price_taker=None if price_taker is None else baseline(price_taker),
+        lmp_without_battery=lmp_without_battery,
+        gain_split=GainSplit(
+            at_unchanged_prices=at_old_prices_total - idle.lines.total,
+            from_moving_the_price=best.lines.total - at_old_prices_total,
+        ),
+        shortage=shortage or (),
+        notes=tuple(search.notes),
+        first_plan_seconds=search.first_plan_seconds or search.control.elapsed(),
+    )
+
+
+def _lmp_without_battery(search: Search) -> Floats:
+    plan = search.best.plan
+    battery_mw = plan.charge_mw - plan.sale_mw - plan.cover_mw
+    if not battery_mw.any():
+        return plan.lmp
+    resting = replace(plan, net_load_mw=plan.net_load_mw - battery_mw, cover_mw=0 * battery_mw)
+    return search.evaluate(resting).plan.lmp
