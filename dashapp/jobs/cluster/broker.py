@@ -16,7 +16,7 @@ try:
     from redis.retry import Retry
 except ImportError:
     raise InputError(
-        'LOADBID_BROKER needs Celery and Redis\'s client. Install them: pip install "celery>=5.5" "redis>=5.2"'
+        'LOADBID_BROKER needs two more packages: pip install "celery>=5.5" "redis>=5.2"'
     ) from None
 
 BROKER_ERRORS = (redis.RedisError, kombu.exceptions.OperationalError, OSError)

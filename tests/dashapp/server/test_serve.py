@@ -1,0 +1,42 @@
+"""The real server, as `run.py` starts it."""
+
+import http.client
+from urllib.parse import urlsplit
+
+import psutil
+
+from dashapp.server.routes import LARGEST_REQUEST_BYTES
+from model.version import __version__
+from tests.servers import until
+
+
+def test_it_listens_on_loopback_only_and_is_healthy(server):
+    listening = [c for c in psutil.Process(server.process.pid).net_connections() if c.status == "LISTEN"]
+    assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
+    until(lambda: server.health()["workers"] >= 2)
+    assert server.health().items() >= {"status": "ok", "version": __version__}.items()
+
+
+def test_the_guard_stands_before_every_route(server):
+    for path in ("/", "/_dash-layout", "/assets/logo.svg", "/health"):
+        assert server.request(path)[0] == 200
+        assert server.request(path, {"Host": "other.example"})[0] == 403
+    assert server.request("/_dash-update-component", {"Origin": "http://other.example"}, b"{}")[0] == 403
+
+
+def test_a_request_past_the_limit_is_refused_before_it_is_sent(server):
+    connection = http.client.HTTPConnection(urlsplit(server.url).netloc, timeout=60)
+    connection.request("POST", "/uploads", headers={"Content-Length": str(LARGEST_REQUEST_BYTES + 1)})
+    assert connection.getresponse().status == 413
+    connection.close()
+
+
+def test_it_does_not_start_on_another_address_without_a_password(cli, home):
+    refused = cli("--host", "0.0.0.0", "--port", 0, timeout=120)
+    assert refused.returncode == 2 and "LOADBID_PASSWORD" in refused.stderr
+
+
+def test_a_port_in_use_is_named(server, cli):
+    port = urlsplit(server.url).port
+    refused = cli("--port", port, timeout=120)
+    assert refused.returncode == 2 and f"Port {port} is in use" in refused.stderr

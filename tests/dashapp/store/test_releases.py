@@ -1,0 +1,54 @@
+"""What any release has saved must open in this one."""
+
+import gzip
+import json
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from dashapp.workspace import Workspace
+from model.pipeline import run_study
+from model.run import read_run
+from model.version import __version__
+
+FIXTURES = Path(__file__).parents[2] / "fixtures"
+RELEASES = sorted({path.parent.name for path in FIXTURES.glob("*/runs.json")} | {__version__})
+
+
+def saved(release, name):
+    return gzip.decompress((FIXTURES / release / f"{name}.gz").read_bytes())
+
+
+def expected_runs(release):
+    return json.loads((FIXTURES / release / "runs.json").read_text())
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_its_store_opens(release, home):
+    home.mkdir()
+    (home / "store.sqlite").write_bytes(saved(release, "store.sqlite"))
+    with closing(Workspace(home)) as space:
+        found = {
+            run.name: {
+                "id": run.id,
+                "state": run.state,
+                "note": run.note,
+                "profit": space.runs.load(run.id).profit,
+            }
+            for run in space.runs.search()
+        }
+        assert found == expected_runs(release)
+        assert [run.name for run in space.runs.search(deleted=True)] == ["Deleted"]
+        for run in space.runs.search():
+            loaded = space.runs.load(run.id)
+            assert space.runs.source(run.id) == (loaded.study or loaded.problem)
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_its_run_file_opens_and_still_has_its_data(release):
+    run = read_run(saved(release, "run.json"))
+    assert run.profit == expected_runs(release)["Own load"]["profit"]
+    assert (
+        run_study(run.study).problem.site_load_mw[0, :3].tolist() == run.problem.site_load_mw[0, :3].tolist()
+    )
