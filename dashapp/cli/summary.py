@@ -1,4 +1,4 @@
-"""A run as `solve` prints it: the headline, the profit lines and the hours in which something is done."""
+"""A run as `solve` prints it: the hours in which something is done, the profit lines and the headline."""
 
 from collections.abc import Iterator, Sequence
 
@@ -25,18 +25,19 @@ def print_summary(run: Run, seconds: float) -> None:
     console.print(run.name or "Untitled", style="bold")
     console.print(", ".join([*([str(run.day.date)] if run.day.date else []), *size]))
     console.print()
-    for label, text in _headlines(run, seconds):
-        console.print(f"{label:<22}{text}", soft_wrap=True)
+    hours = _hours(run)
+    console.print(hours if hours.rows else "The plan bids nothing and leaves the batteries idle.")
     console.print()
     console.print(_profit_lines(run))
     console.print()
-    hours = _hours(run)
-    console.print(hours if hours.rows else "The plan bids nothing and leaves the batteries idle.")
     for notice in run.notices:
-        warning = notice.kind == "warning"
-        console.print(
-            f"\n{'Warning' if warning else 'Note'}: {notice.text}", style="yellow" if warning else "dim"
-        )
+        label, style = ("Warning", "yellow") if notice.kind == "warning" else ("Note", "dim")
+        console.print(f"{label}: {notice.text}", style=style, soft_wrap=True)
+    if run.notices:
+        console.print()
+    # Last, where a terminal leaves it in view.
+    for label, text in _headlines(run, seconds):
+        console.print(f"{label:<22}{text}", soft_wrap=True)
 
 
 def _headlines(run: Run, seconds: float) -> Iterator[tuple[str, str]]:
@@ -83,26 +84,22 @@ def _profit_lines(run: Run) -> Table:
 
 
 def _hours(run: Run) -> Table:
-    """Site by site where they are few, and otherwise their sum."""
-    plan, unit = run.arrays, f"{run.currency}/MWh"
+    """Each site's bids where the sites are few, and otherwise their sum."""
+    plan, sites = run.arrays, run.problem.sites
     battery_mw = plan.sale_mw + plan.cover_mw - plan.charge_mw
-    active = (plan.bid_mw > _IDLE_MW) | (np.abs(battery_mw) > _IDLE_MW)
-    if len(run.problem.sites) > _MOST_SITES_IN_FULL:
-        table = _table(["Hour from", "Sites\nbidding", "Bids\nMW", "Batteries\nMW out", f"Mean LMP\n{unit}"])
-        for t in np.flatnonzero(active.any(axis=0)):
-            totals = (plan.bid_mw[:, t].sum(), battery_mw[:, t].sum(), plan.lmp[:, t].mean())
-            bidding = str((plan.bid_mw[:, t] > _IDLE_MW).sum())
-            table.add_row(run.day.starts[t], bidding, *(number(value, 2) for value in totals))
-        return table
-    headings = ["Bid\nMW", f"Bid price\n{unit}", f"Incentive\n{unit}", "Battery\nMW out", f"LMP\n{unit}"]
-    table = _table(["Hour from", "Bus", *headings])
-    for t, i in np.argwhere(active.T):
-        terms = (plan.bid_mw[i, t], plan.bid_price[i, t], plan.incentive[i, t])
+    bidding = plan.bid_mw > _IDLE_MW
+
+    def bid(i: int, t: int) -> str:
+        terms = f"{plan.bid_mw[i, t]:.2f} {plan.bid_price[i, t]:5.4g} {plan.incentive[i, t]:4.4g}"
+        return terms if bidding[i, t] else ""
+
+    in_full = len(sites) <= _MOST_SITES_IN_FULL
+    headings = [f"Bid at bus {site.bus}\nMW price  pay" for site in sites] if in_full else ["Bids\nMW"]
+    table = _table(["Hour\nfrom", *headings, "Battery\nMW out", "Mean\nLMP"])
+    table.caption = f"Prices and pay (the incentive) in {run.currency}/MWh" if in_full else None
+    for t in np.flatnonzero((bidding | (np.abs(battery_mw) > _IDLE_MW)).any(axis=0)).tolist():
+        bids = [bid(i, t) for i in range(len(sites))] if in_full else [number(plan.bid_mw[:, t].sum(), 2)]
         table.add_row(
-            run.day.starts[t],
-            str(run.problem.sites[i].bus),
-            *(number(value, 2) if terms[0] > _IDLE_MW else "" for value in terms),
-            number(battery_mw[i, t], 2) if abs(battery_mw[i, t]) > _IDLE_MW else "",
-            number(plan.lmp[i, t], 2),
+            run.day.starts[t], *bids, number(battery_mw[:, t].sum(), 2), number(plan.lmp[:, t].mean(), 2)
         )
     return table

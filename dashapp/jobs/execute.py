@@ -54,10 +54,10 @@ def execute(ticket: Ticket, blobs: DocumentBlobs, cache: Cache, exchange: Exchan
 
 def summary_of(run: Run) -> dict[str, Any]:
     return {
-        "profit": run.solution.profit,
+        "profit": run.profit,
         "fresh_mean": run.fresh.mean if run.fresh else None,
-        "status": run.solution.status,
-        "method": run.solution.method,
+        "status": run.status,
+        "method": run.method,
     }
 
 

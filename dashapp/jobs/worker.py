@@ -35,13 +35,17 @@ _BACKGROUND_NICENESS = 10
 def spawn(target: Callable[..., None], *arguments: Any) -> BaseProcess:
     """Never a fork: HiGHS hangs after one, and Windows has none."""
     use_one_blas_thread()
-    # Until it has our own sys.path, the new Python must not import from the user's current folder.
-    os.environ["PYTHONSAFEPATH"] = "1"
     # Pyomo makes locks that a killed worker leaves behind. Python's tracker frees them, and would warn.
     if _QUIET_TRACKER not in sys.warnoptions:
         sys.warnoptions.append(_QUIET_TRACKER)
     process = multiprocessing.get_context("spawn").Process(target=target, args=arguments, daemon=True)
-    process.start()
+    # Until it has our own sys.path, the new Python must not import from the user's current folder.
+    before = os.environ.get("PYTHONSAFEPATH", "")
+    os.environ["PYTHONSAFEPATH"] = "1"
+    try:
+        process.start()
+    finally:
+        os.environ["PYTHONSAFEPATH"] = before
     return process
 
 
