@@ -45,10 +45,11 @@ class Response:
 def respond(order: CallOrder, running_shares: Floats | float, targets_mw: Floats, shock: float) -> Response:
     """Each target has its own running share. All are read off cumulative sums down the order."""
     knots = chebyshev.chebpts1(1 if shock == 0 else 5 + int(14 * shock))
-    chance = 1 / (1 + np.outer(np.exp(-shock * _WIDEST_SHOCK * knots), order.odds_against))
     mw = order.kw / 1000
-    mean = chance * mw
-    moments = np.vstack([mean, mean * (mw - mean), np.ones_like(mw)])
+    moments = np.ones((2 * len(knots) + 1, len(mw)))
+    for k, factor in enumerate(np.exp(-shock * _WIDEST_SHOCK * knots)):
+        moments[k] = mw / (1 + factor * order.odds_against)
+        moments[len(knots) + k] = moments[k] * (mw - moments[k])
     sums, reached = np.zeros((len(targets_mw), len(moments))), np.zeros(len(targets_mw), dtype=bool)
     for share in np.unique(running_shares):
         rows = np.flatnonzero(np.broadcast_to(running_shares == share, len(targets_mw)))

@@ -5,7 +5,6 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -40,12 +39,8 @@ def preset(name: str = "default") -> Study:
     """`preset(name).name` says what it is."""
     if name not in preset_names():
         raise InputError(f"There is no preset {name!r}. The presets are {', '.join(preset_names())}.")
-    return _parse_preset((resource_folder("data") / "presets" / f"{name}.toml").read_bytes(), name)
-
-
-@cache
-def _parse_preset(content: bytes, name: str) -> Study:
-    return parse_study(content, name)
+    folder = resource_folder("data") / "presets"
+    return _from_document(parse_toml((folder / f"{name}.toml").read_bytes(), name), folder, name, {})
 
 
 def parse_study(content: bytes | str, source: str = "") -> Study:
