@@ -102,7 +102,8 @@ class LocalClock:
         rows = self._rows(change.at - 2 * HOUR, change.at + 2 * HOUR)
         if change.forward:
             after = self._stamps[rows[self._has_value[rows]]] - change.at
-            if not (after >= HOUR).any() or not ((after <= 0).any() or change.at % DAY == 0):
+            opens_the_day = change.at % DAY <= HOUR * self._at_end
+            if not (after >= HOUR).any() or not ((after <= 0).any() or opens_the_day):
                 return 0
             inside = ((after > 0) & (after < HOUR)).any()
             # The interval before the change may be stamped with either clock's time, but not with both.
@@ -130,6 +131,10 @@ class LocalClock:
             else:
                 offsets[self._second_pass(change, repeat, sequence)] -= HOUR
         return offsets, skipped
+
+    def ends_at_a_jump(self) -> Bools:
+        """The rows whose stamp is by the new clock, though their interval began by the old one."""
+        return np.isin(self._stamps, [c.at + HOUR for c in self.changes if c.forward and self._at_end])
 
     def _second_pass(self, change: Change, repeat: Bools, sequence: Ints | None) -> Ints:
         rows = self._rows(change.at - HOUR, change.at - 1 + self._at_end)

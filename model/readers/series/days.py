@@ -45,7 +45,7 @@ def fill_gaps(intervals: Intervals, most_seconds: int) -> tuple[Intervals, int]:
 def make_days(
     intervals: Intervals, place: Callable[[int], str], cell: Callable[[int], str]
 ) -> tuple[dict[int, Floats], dict[int, str]]:
-    """The whole days, and the faults of the rest. `place` and `cell` give a row's line and its value's text."""
+    """The whole days, and the faults of the rest. `place` and `cell` give a row's line and its text."""
     start, offset = intervals.start, intervals.offset
     # Hours are counted from a local midnight, which need not fall on an hour of UTC.
     origin = int((start[0] + offset[0]) // DAY - 2) * DAY - int(offset[0])
@@ -103,8 +103,8 @@ def _fault(
         i = overlaps[0]
         first, second = sorted(known.row[i : i + 2])
         return (
-            f"has two different values for {clock(known.start[i + 1])}, on {place(first)} and {place(second)}. "
-            "Remove one."
+            f"has two different values for {clock(known.start[i + 1])}, "
+            f"on {place(first)} and {place(second)}. Remove one."
         )
     gaps = np.flatnonzero(resumes > reached)
     spans = [f"from {clock(reached[i])} to {clock(resumes[i], ending=True)}" for i in gaps[:3]]

@@ -49,14 +49,16 @@ def make_timeline(readings: Readings, options: SeriesOptions) -> Timeline:
     keep = np.ones(len(local), dtype=bool)
     if absolute:
         offset = readings.utc_offset.astype(np.intp)
+        instant = local - offset
     else:
         clock = LocalClock(local, ~np.isnan(readings.value), at_end, options.time_zone)
         offset, skipped = clock.offsets(readings.repeat, _sequence(readings, local))
+        instant, offset = local - offset, offset - HOUR * clock.ends_at_a_jump()
         keep = ~skipped if not skipped.all() else keep
         unordered = "repeats an hour, but its rows are in no order that tells which came first. Sort them."
         faults |= dict.fromkeys(clock.unordered_days, unordered)
-    rows = np.flatnonzero(keep)[np.argsort((local - offset)[keep], kind="stable")]
-    readings, instant, offset = readings.take(rows), (local - offset)[rows], offset[rows]
+    rows = np.flatnonzero(keep)[np.argsort(instant[keep], kind="stable")]
+    readings, instant, offset = readings.take(rows), instant[rows], offset[rows]
     if has_ends or readings.step:
         seconds = _stated_seconds(readings) if has_ends else np.full(len(rows), readings.step)
     else:
@@ -214,7 +216,8 @@ def _implied_seconds(instants: Ints, offsets: Ints, at_end: bool) -> Ints:
     skips_rows = (steps > usual) & (steps % usual == 0) & (share >= _REGULAR_SHARE) & ~in_a_run
     # The last row before a break lasts as long as its neighbours did, and at most to the end of its hour.
     to_hour = HOUR - local % HOUR
-    last = np.where(np.roll(in_a_run, 1), before, np.where(share >= _REGULAR_SHARE, usual, to_hour))
+    steady = np.roll(in_a_run, 1) & np.roll(in_a_run, 4) & (np.roll(steps, 4) == before)
+    last = np.where(steady, before, np.where(share >= _REGULAR_SHARE, usual, to_hour))
     last = np.minimum(last, np.where(last < HOUR, to_hour, HOUR))
     return np.where(steps > HOUR, last, np.where(skips_rows, usual, steps))[back]
 

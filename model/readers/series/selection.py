@@ -80,10 +80,19 @@ def locate(table: Table, options: SeriesOptions) -> tuple[TimeColumns, list[int]
 
 def _row_named(table: Table, time: TimeColumns, options: SeriesOptions) -> dict[int, str]:
     """Where hours run across, a series has no column. Its name, if it has one, labels its rows."""
-    labels = label_columns(table, time, [])
-    return {
-        i: name for name in options.column for i in labels if matches(name, table.sample(i), loosely=False)
-    }
+    positions = label_columns(table, time, [])
+    if not options.column or not positions:
+        return {}
+    name, labels = options.column[0], table.read(positions).columns
+    found = {i: name for i, column in labels.items() if matches(name, column.texts, loosely=False)}
+    several = [i for i, column in labels.items() if len(set(column.texts) - {""}) > 1]
+    if options.column[1:] or (several and not found and not options.where):
+        asked = '" + "'.join(options.column)
+        cause = f'Hours run across the top of this table, and no rows are named "{asked}".'
+        raise OptionNeededError(
+            cause, "column", sorted(filter(None, labels[(several or positions)[0]].texts))
+        )
+    return dict(list(found.items())[:1])
 
 
 def select(table: Table, options: SeriesOptions) -> Selection:

@@ -28,6 +28,7 @@ _DATES = [
         r"(?P<a>00?)(?P<mark>[-/.]) ?(?P<b>00?)(?P=mark) ?(?P<c>0000|00)",
         r"(?P<a>00?)(?P<mark> )(?P<b>00?) (?P<c>0000)",
         rf"(?P<d>00?)(?:\.|st|nd|rd|th)?[-/ ]?(?:de )?(?P<name>{_NAME})\.?[-/ ,]*(?:de )?(?P<y>0000|00(?!:))",
+        rf"(?P<name>{_NAME}) +(?P<d>00?)(?= 00:00:00 (?:[a-z]+ )?(?P<y>0000))",
         rf"(?P<name>{_NAME})\.?[-/ ](?P<d>00?)(?:st|nd|rd|th)?[-/ ,]+(?P<y>0000|00(?!:))",
     )
 ]
@@ -78,6 +79,7 @@ def spelling(shape: str, dash_is_offset: bool = False) -> Spelling | None:
     if date:
         weekday = _WEEKDAY.fullmatch(rest[: date.start()])
         rest = _blank(rest, (0, date.end()) if weekday else date.span())
+        rest = _blank(rest, _date_spans(date)[0])
         if end_date := _find_date(rest):
             rest = _blank(rest, end_date.span())
     clocks: list[Clock] = []

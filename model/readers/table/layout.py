@@ -21,7 +21,8 @@ _SPREAD_ROWS = 200
 _MOST_COLUMNS = 16_384
 _STAMP = re.compile(
     r"(?:[^\W\d]{2,10}\.?,? )?"
-    r"(?:\d{1,4}[-/.年 ] ?\d{1,2}[-/.月 ] ?\d|\d{1,2}[:h]\d\d|\d{8}[T _]|\d{1,2} ?[ap]\.?m\b|\d\d? ?[-–] ?\d\d?$"
+    r"(?:\d{1,4}[-/.年 ] ?\d{1,2}[-/.月 ] ?\d|\d{1,2}[:h]\d\d|\d{8}[T _:]"
+    r"|\d{1,2} ?[ap]\.?m\b|\d\d?\s?[-–]\s?\d\d?$"
     r"|\d{1,4}(?:\.|st|nd|rd|th)?[-/ ]?(?:de )?[^\W\d]{3,10}\.?[-/ ,]*(?:de )?\d\d"
     r"|[^\W\d]{3,10}\.?[-/ ]\d{1,2}(?:st|nd|rd|th)?[-/ ,]+\d\d)[^;\t|,]*(?:, [^;\t|,]*)*",
     re.IGNORECASE,
@@ -61,6 +62,7 @@ def clean(cell: str) -> str:
 
 
 def find_layout(sheet: Sheet, options: TableOptions) -> Layout:
+    sheet = _unwrapped(sheet)
     separator = "," if sheet.in_workbook else options.separator or _find_separator(sheet.text)
     numbered = list(_head(sheet.text, separator, options.header_row or 0))
     lines, rows = [line for line, _ in numbered], [row for _, row in numbered]
@@ -90,6 +92,16 @@ def find_layout(sheet: Sheet, options: TableOptions) -> Layout:
         sample=[row for row in sample if is_datum(row[key]) or not row[key]] or sample,
         key_column=key,
     )
+
+
+def _unwrapped(sheet: Sheet) -> Sheet:
+    """A spreadsheet that expects another separator puts each whole line in one cell, and saves it so."""
+    last_lines = sheet.text[-5000:].split(b"\n")[-6:-1]
+    wrapped = rb'"(?:[^"]|"")*+"' + (rb"|[^,]*" if sheet.in_workbook else b"")
+    if not last_lines or not all(re.fullmatch(wrapped, line) for line in last_lines) or not any(last_lines):
+        return sheet
+    unquoted = re.sub(rb'(?m)^"|"$', b"", sheet.text).replace(b'""', b'"')
+    return Sheet(sheet.name, unquoted)
 
 
 def _reader(text: bytes, separator: str) -> Any:

@@ -18,11 +18,13 @@ _NO_VALUE = re.compile(
 
 
 def _number(decimal: str, thousands: str) -> re.Pattern[str]:
-    whole = rf"(?:0{{1,3}}(?:[{thousands}{_SPACES}]000)+|0{{1,2}}(?:{re.escape(thousands)}00)+[{thousands}]000|0+)"
+    in_lakhs = rf"0{{1,2}}(?:[{thousands}]00)+[{thousands}]000"
+    whole = rf"(?:0{{1,3}}(?:[{thousands}{_SPACES}]000)+|{in_lakhs}|0+)"
     body = rf"(?:{whole}(?:[{decimal}]0*)?|[{decimal}]0+)(?:[eE][-+]?0{{1,3}})?\s?(?P<suffix>{_SUFFIX})?"
+    body_only = rf"{whole}(?:[{decimal}]0*)?"
     currency = r"(?:[$€£¥]\s?)?"
     return re.compile(
-        rf"'?(?:{currency}(?P<bracket>\()|[-+−–]?{currency}|{currency}[-−–]){currency}{body}(?(bracket)\))"
+        rf"'?(?:{currency}(?P<bracket>\()|[-+−–]?{currency}|{currency}[-−–]){currency}{body}(?(bracket)\))|{body_only}-"
     )
 
 
@@ -81,6 +83,8 @@ def to_numbers(texts: Sequence[str], decimal: str) -> Floats:
     used = set("".join(shape for shape, fit in fits.items() if fit))
     meaning = {decimal: ".", "(": "-", "−": "-", "–": "-"}
     changes = {ord(c): meaning.get(c, "") for c in used - set("0+-eE")}
+    if any(fit and shape.endswith("-") for shape, fit in fits.items()):
+        joined = re.sub(r"(?m)^(.*)-$", r"-\1", joined)
     cleaned = joined.translate(changes).split("\n") if texts else []
     numbers = np.fromiter(map(float, cleaned), float, len(cleaned))
     numbers[~(np.abs(numbers) < 1e100)] = np.nan
