@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import parse_qsl, unquote
 
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Input, Output, callback, clientside_callback, dcc, html
+from dash import ClientsideFunction, Input, Output, callback, clientside_callback, dcc, html, remount
 
 import dashapp.pages
 from dashapp.components.feedback import empty_state, error_state, notice
@@ -112,8 +112,7 @@ def show_page(browser: dict[str, Any]) -> tuple[Any, dict[str, str | None]]:
     except Exception:
         log.exception("The page at %s failed", path)
         content = _failed(found, UNEXPECTED)
-    # A new key makes React start afresh, so nothing of the last page's state lingers.
-    return html.Div(content, key=str(browser["count"])), {"title": found.title, "path": found.path}
+    return remount(html.Div(content)), {"title": found.title, "path": found.path}
 
 
 def _page_at(path: str) -> Page | None:

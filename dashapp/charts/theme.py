@@ -132,11 +132,17 @@ def line(
 
 
 def band(
-    name: str, x: ArrayLike, low: ArrayLike, high: ArrayLike, colour: str, **settings: Any
+    name: str,
+    x: ArrayLike,
+    low: ArrayLike,
+    high: ArrayLike,
+    colour: str,
+    opacity: float = 0.2,
+    **settings: Any,
 ) -> list[Trace]:
     """The area between two curves. `settings` go to `line`."""
     shared = {"width": 0, "hoverinfo": "skip", "hovertemplate": None, "legendgroup": escape(name)} | settings
-    fill = {"fill": "tonexty", "fillcolor": translucent(colour, 0.2)}
+    fill = {"fill": "tonexty", "fillcolor": translucent(colour, opacity)}
     return [
         line(name, x, low, colour, "", **shared | {"showlegend": False}),
         line(name, x, high, colour, "", **fill | shared),

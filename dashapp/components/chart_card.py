@@ -11,7 +11,7 @@ from dashapp.components.layout import attributes, card_head
 
 
 def chart_card(
-    chart: Chart, id: Any = None, *, height: int = 280, wide: bool = False, actions: Sequence[Any] = ()
+    chart: Chart, id: Any = None, *, height: int | str = 280, wide: bool = False, actions: Sequence[Any] = ()
 ) -> html.Div:
     """`id` goes to the graph, for its clicks. assets/picture.js answers the picture button."""
     class_name = "card chart-card wide" if wide else "card chart-card"

@@ -36,10 +36,10 @@ class JobView:
     def __call__(self, job_ids: Sequence[str], **context: Any) -> Any:
         if all(workspace().jobs.status(job_id).has_result for job_id in job_ids):
             return self._outcome(job_ids, context)
-        return html.Div(self._waiting(job_ids, context), id=f"{self._name}-frame")
+        return html.Div(self._waiting(job_ids, context), id=f"{self._name}-frame", className="job-frame")
 
     def _waiting(self, job_ids: Sequence[str], context: dict[str, Any]) -> list[Any]:
-        waiting = html.Div(loading_state(self._title), id=f"{self._name}-waiting")
+        waiting = html.Div(loading_state(self._title), id=f"{self._name}-waiting", className="job-waiting")
         jobs = dcc.Store(id=f"{self._name}-jobs", data={"ids": list(job_ids), "context": context})
         return [jobs, html.Div(id=f"{self._name}-view", className="job-view"), waiting]
 

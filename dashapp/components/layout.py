@@ -68,3 +68,7 @@ def badge(text: str, tone: Tone = "neutral", **props: Any) -> html.Span:
 
 def swatch(colour: str) -> html.Span:
     return html.Span(className="swatch", style={"background": colour})
+
+
+def section_head(title: str, *controls: Any) -> html.Div:
+    return html.Div([html.H2(title), row(*controls)], className="section-head")

@@ -1,0 +1,98 @@
+"""Charts that set several plans of one study against each other on fresh days."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dashapp.charts.risk import fresh_of, promise_bars
+from dashapp.charts.theme import ALTERNATIVE, PLAN, Chart, axis, escape, figure, line
+from dashapp.run_view import RunView
+from dashapp.tasks.explanations import FrontierPoint
+from model.formats import count, money
+from model.settlement.fresh import Estimate
+
+# Below this share of the distance from the mean to the worst days, caution has bought nothing worth having.
+_FLAT_SHARE = 0.01
+
+
+def ten_against_all(ten: RunView, everything: RunView) -> Chart:
+    few, many = fresh_of(ten), fresh_of(everything)
+    plans = {
+        label: (view.run.profit, fresh.mean, fresh.high - fresh.mean)
+        for label, view, fresh in (
+            (f"On {count(ten.problem.scenarios, 'scenario')}", ten, few),
+            (f"On all {everything.problem.scenarios:,}", everything, many),
+        )
+    }
+    better = Estimate.of(many.daily - few.daily)
+    verdict = (
+        "the same within noise"
+        if better.within_noise
+        else f"{ten.money(abs(better.mean))} {'more' if better.mean > 0 else 'less'}"
+    )
+    finding = (
+        f"On ten, the plan promises {ten.money(ten.run.profit)} and earns {ten.money(few.mean)}. "
+        f"On all, it promises {ten.money(everything.run.profit)} and earns {ten.money(many.mean)}, {verdict}."
+    )
+    return Chart(
+        "Ten scenarios against all",
+        finding,
+        promise_bars(plans, ten.currency, f"Profit, {ten.currency} a day"),
+    )
+
+
+def frontier(points: Sequence[FrontierPoint], own_aversion: float, currency: str) -> Chart:
+    """`points` rise in risk aversion from 0."""
+    means, worst = np.array([(point.mean, point.cvar95) for point in points]).T
+    flat_below = max(_FLAT_SHARE * (means[0] - worst[0]), 1.0)
+    safest = int(worst.argmax())
+    lift, cost = worst[safest] - worst[0], means[0] - means[safest]
+    finding = (
+        f"Risk aversion {points[safest].risk_aversion:g} lifts the worst days by {money(lift, currency)}, "
+        f"and {'costs' if cost >= 0 else 'adds'} {money(abs(cost), currency)} on average."
+        if lift >= flat_below
+        else f"The frontier is flat: caution lifts the worst days by {money(lift, currency)} at most, "
+        f"and they lie {money(means[0] - worst[0], currency)} below the mean."
+    )
+    unit = escape(currency)
+    shared = {
+        "hovertemplate": f"Risk aversion %{{text}}<br>Mean %{{y:,.0f}} {unit}<br>Worst days %{{x:,.0f}} {unit}<extra></extra>"
+    }
+    labels = [f"{point.risk_aversion:g}" for point in points]
+    own = [i for i, point in enumerate(points) if point.risk_aversion == own_aversion]
+    ring = {"size": 16, "symbol": "circle-open", "line": {"width": 2}, "color": ALTERNATIVE}
+    traces = [
+        line(
+            "Plans, from no aversion to full",
+            worst,
+            means,
+            PLAN,
+            "",
+            mode="lines+markers",
+            marker={"size": 8},
+            text=labels,
+            **shared,
+        ),
+        line(
+            "This run",
+            worst[own],
+            means[own],
+            ALTERNATIVE,
+            "",
+            mode="markers",
+            marker=ring,
+            text=[labels[i] for i in own],
+            **shared,
+        ),
+    ]
+    # Both axes span the same money, so that a flat frontier looks flat.
+    reach = 0.65 * max(np.ptp(means), np.ptp(worst), 2 * flat_below)
+    x, y = (
+        axis(
+            f"{title}, {currency}",
+            range=[(v.min() + v.max()) / 2 + side * reach for side in (-1, 1)],
+            zeroline=False,
+        )
+        for title, v in (("Mean of the worst 5% of days", worst), ("Mean profit", means))
+    )
+    return Chart("Mean profit against the worst days", finding, figure(traces, x, y, hovermode="closest"))

@@ -1,0 +1,129 @@
+"""What lies behind the price: the supply curve that the retailer faces, the wind, and past days."""
+
+import numpy as np
+
+from dashapp.charts.fan import Fan, fan_traces, weighted_fan
+from dashapp.charts.hourly import hourly_figure, steps
+from dashapp.charts.theme import (
+    ALTERNATIVE,
+    GAIN,
+    NEUTRAL,
+    PLAN,
+    SEQUENTIAL,
+    Chart,
+    Trace,
+    axis,
+    escape,
+    figure,
+    line,
+    nothing_to_show,
+    site_colour,
+    values,
+)
+from dashapp.run_view import RunView
+from model.formats import count, number
+from model.market.view import MarketView
+from model.plan import Plan
+
+_MOST_PAST_DAYS = 400
+
+
+def price_curve(view: RunView, market: MarketView, site: int, hour: int) -> Chart:
+    curve, unit = market.curves[hour], view.price_unit
+
+    def point(plan: Plan) -> tuple[float, float]:
+        return plan.net_load_mw[:, hour].sum(), plan.lmp[site, hour]
+
+    def mark(name: str, plan: Plan, **marker: object) -> Trace:
+        load_mw, lmp = point(plan)
+        return line(name, [load_mw], [lmp], NEUTRAL, unit, decimals=2, mode="markers", marker=marker)
+
+    traces = [
+        line(
+            "Expected price",
+            curve.net_load_mw,
+            curve.lmp[site],
+            site_colour(site),
+            unit,
+            decimals=2,
+            shape="hv",
+        ),
+        mark("No action", view.idle, color=NEUTRAL, size=12, symbol="circle-open", line={"width": 2.5}),
+        mark("Plan", view.plan, color=PLAN, size=12, symbol="diamond"),
+    ]
+    (idle_mw, idle_lmp), (plan_mw, plan_lmp) = point(view.idle), point(view.plan)
+    effect = (
+        f"the price stays at {view.price(plan_lmp)}"
+        if abs(plan_lmp - idle_lmp) < 0.05
+        else f"the price goes from {number(idle_lmp, 1)} to {view.price(plan_lmp)}"
+    )
+    finding = (
+        f"The plan leaves your net load at {number(plan_mw, 1)} MW in this hour, and {effect}."
+        if abs(plan_mw - idle_mw) < 0.05
+        else f"The plan takes your net load from {number(idle_mw, 1)} to {number(plan_mw, 1)} MW, and {effect}."
+    )
+    x = axis(
+        "Net load of all your sites, MW", showgrid=False, showline=True, zeroline=False, hoverformat=",.1f"
+    )
+    return Chart("Price against your net load", finding, figure(traces, x, unit))
+
+
+def wind(view: RunView, fan: Fan | None) -> Chart:
+    if fan is None:
+        return nothing_to_show("Wind", "This network has no wind farms.")
+    bands = fan.bands
+    hour = int((bands.p95 - bands.p05).argmax())
+    finding = f"Wind averages {number(bands.mean.mean())} MW over {count(fan.days, 'day')}."
+    if fan.days > 1:
+        finding += (
+            f" It is least certain at {view.clock[hour]}: nine days in ten it lies between "
+            f"{number(bands.p05[hour])} and {number(bands.p95[hour])} MW."
+        )
+    traces = fan_traces(bands, GAIN, "MW", decimals=0)
+    if fan.planned_on is not None:
+        name = f"The {count(len(fan.planned_on), 'scenario')} planned on"
+        look = {"width": 1, "opacity": 0.8, "legendgroup": name, "hoverinfo": "skip", "hovertemplate": None}
+        traces += [
+            steps(name, mw, ALTERNATIVE, "MW", showlegend=not i, **look)
+            for i, mw in enumerate(fan.planned_on)
+        ]
+    y = axis("Available wind, MW", rangemode="tozero")
+    return Chart("Wind, all farms", finding, hourly_figure(traces, view.clock, y))
+
+
+def price_history(view: RunView) -> Chart:
+    assert view.problem.prices is not None
+    fan = weighted_fan(view.problem.prices.history, view.problem.probabilities)
+    bands, hour = fan.bands, int(fan.bands.mean.argmax())
+    finding = (
+        f"Over {count(fan.days, 'past day')}, the dearest hour is {view.clock[hour]} at {view.price(bands.mean[hour])} "
+        f"on average; nine days in ten it lies between {number(bands.p05[hour], 1)} and {number(bands.p95[hour], 1)}."
+    )
+    traces = fan_traces(bands, PLAN, view.price_unit)
+    return Chart("Price history", finding, hourly_figure(traces, view.clock, view.price_unit))
+
+
+def past_days(view: RunView) -> Chart:
+    assert view.problem.prices is not None
+    history = view.problem.prices.history[-_MOST_PAST_DAYS:]
+    first = view.problem.scenarios - len(history) + 1
+    day, hour = np.unravel_index(history.argmax(), history.shape)
+    finding = (
+        f"The highest price was {view.price(history.max())}, at {view.clock[hour]} on day {first + day}."
+    )
+    if negative := int((history < 0).sum()):
+        finding += f" It was negative in {count(negative, 'hour')}, down to {number(history.min(), 1)}."
+    low, high = np.quantile(history, [0.01, 0.99])
+    cells = {
+        "type": "heatmap",
+        "x": values(np.arange(history.shape[1]) + 0.5),
+        "y": list(range(first, first + len(history))),
+        "z": values(history),
+        "zmin": low,
+        "zmax": max(high, low + 1),
+        "colorscale": SEQUENTIAL,
+        "colorbar": {"title": {"text": escape(view.price_unit)}, "thickness": 10, "outlinewidth": 0},
+        "hovertemplate": f"Day %{{y}}, %{{x}}<br>%{{z:,.1f}} {escape(view.price_unit)}<extra></extra>",
+    }
+    y = axis("Past day", showgrid=False, zeroline=False)
+    return Chart("The days planned on", finding, hourly_figure([cells], view.clock, y, hovermode="closest"))

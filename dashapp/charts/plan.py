@@ -1,0 +1,123 @@
+"""What is bid, what it is paid, and what it does to load and price."""
+
+import numpy as np
+
+from dashapp.charts.hourly import bars, hourly_figure, steps
+from dashapp.charts.theme import (
+    ALTERNATIVE,
+    GAIN,
+    LOSS,
+    NEUTRAL,
+    PLAN,
+    Chart,
+    axis,
+    nothing_to_show,
+    site_colour,
+)
+from dashapp.run_view import NEGLIGIBLE_MW, PlanView, RunView
+from model.formats import count, number, percent
+from model.schema import Floats
+
+NO_BIDS = "The plan makes no bid here: no offer would pay for its incentive and its deviation."
+_VISIBLE_PRICE_MOVE = 0.05
+
+
+def bids(view: PlanView) -> Chart:
+    title, total_mw = "Bids", view.total(view.plan.bid_mw)
+    if total_mw.max() <= NEGLIGIBLE_MW:
+        return nothing_to_show(title, NO_BIDS)
+    traces = [bars(view.site_names[i], view.plan.bid_mw[i], site_colour(i), "MW") for i in view.sites]
+    peak, hours = int(total_mw.argmax()), int((total_mw > NEGLIGIBLE_MW).sum())
+    finding = (
+        f"The plan bids {number(total_mw.sum(), 1)} MWh over {count(hours, 'hour')}, "
+        f"most at {view.clock[peak]} with {number(total_mw[peak], 1)} MW."
+    )
+    return Chart(title, finding, hourly_figure(traces, view.clock, "Bid, MW", showlegend=True))
+
+
+def prices(view: RunView) -> Chart:
+    """Over several sites, each price is their mean weighted by load."""
+    planned, idle, unit = view.mean(view.plan.lmp), view.mean(view.idle.lmp), view.price_unit
+    retail = view.mean(np.array([[site.retail_price] for site in view.problem.sites]))
+    traces = [steps("Retail price", retail, GAIN, unit, dash="dot", width=1.5, legendrank=4)]
+    moves = np.abs(planned - idle).max() >= _VISIBLE_PRICE_MOVE
+    if moves:
+        traces.append(steps("No action", idle, NEUTRAL, unit, width=1.5, legendrank=3))
+        if view.run.lmp_without_battery is not None and any(site.battery for site in view.problem.sites):
+            without = view.mean(view.run.lmp_without_battery)
+            traces.append(steps("No battery", without, ALTERNATIVE, unit, width=1.5, legendrank=2))
+    traces.append(steps("Plan" if moves else "Expected price", planned, PLAN, unit, width=2.5, legendrank=1))
+    title = f"{'Price' if view.problem.prices else 'Price (LMP)'}, {view.scope}"
+    return Chart(title, _price_finding(view, planned, idle), hourly_figure(traces, view.clock, unit))
+
+
+def _price_finding(view: RunView, planned: Floats, idle: Floats) -> str:
+    move = planned - idle
+    if np.abs(move).max() < _VISIBLE_PRICE_MOVE:
+        peak = int(planned.argmax())
+        return f"The plan does not move the price, which peaks at {view.price(planned[peak])} at {view.clock[peak]}."
+    hour = int(move.argmin() if -move.min() >= _VISIBLE_PRICE_MOVE else move.argmax())
+    actions = {
+        "bidding": view.plan.bid_mw,
+        "discharging": view.plan.sale_mw + view.plan.cover_mw,
+        "charging": view.plan.charge_mw,
+    }
+    doing = " and ".join(name for name, mw in actions.items() if mw[:, hour].sum() > 0.01) or "the plan"
+    return (
+        f"At {view.clock[hour]}, {doing} take{'' if ' and ' in doing else 's'} the price "
+        f"from {number(idle[hour], 1)} to {view.price(planned[hour])}."
+    )
+
+
+def deviation(view: RunView) -> Chart:
+    title, plan, ratio = "Expected deviation from the bid", view.plan, view.deviation_ratio
+    if ratio is None:
+        return nothing_to_show(title, "With no bid, there is nothing to deviate from.")
+    shortfall, cover = view.total(plan.shortfall_mw), view.total(plan.cover_mw)
+    traces = [
+        bars("Excess", view.total(plan.excess_mw), NEUTRAL, "MW", decimals=2),
+        bars("Shortfall", cover - shortfall, LOSS, "MW", decimals=2),
+    ]
+    finding = f"Residents miss the bids by {percent(ratio, 1)}."
+    if cover.sum() > NEGLIGIBLE_MW:
+        traces.append(bars("Shortfall covered by the battery", -cover, PLAN, "MW", decimals=2))
+        finding += f" The battery covers {percent(cover.sum() / shortfall.sum())} of the shortfall."
+    return Chart(title, finding, hourly_figure(traces, view.clock, "Delivered less bid, MW"))
+
+
+def net_load(view: RunView) -> Chart:
+    before, after = view.total(view.problem.site_load_mw), view.total(view.plan.net_load_mw)
+    traces = [steps("No action", before, NEUTRAL, "MW"), steps("Plan", after, PLAN, "MW", width=2.5)]
+    narrowed_mw = np.ptp(before) - np.ptp(after)
+    finding = (
+        f"The peak goes from {number(before.max(), 1)} to {number(after.max(), 1)} MW, and the gap between peak "
+        f"and valley {'narrows' if narrowed_mw >= 0 else 'widens'} by {number(abs(narrowed_mw), 1)} MW."
+    )
+    return Chart(f"Net load, {view.scope}", finding, hourly_figure(traces, view.clock, "Net load, MW"))
+
+
+def bid_prices(view: RunView) -> Chart:
+    if view.problem.settlement == "avoided_cost":
+        return nothing_to_show("Bid price", "Nothing is offered to the market: the retailer just buys less.")
+    return _terms(view, "Bid price", view.plan.bid_price, "The bids ask")
+
+
+def incentives(view: RunView) -> Chart:
+    return _terms(view, "Incentive", view.plan.incentive, "Residents are paid")
+
+
+def _terms(view: RunView, title: str, term: Floats, opening: str) -> Chart:
+    bid_mw = view.plan.bid_mw[view.sites]
+    if bid_mw.max() <= NEGLIGIBLE_MW:
+        return nothing_to_show(title, NO_BIDS)
+    used = term[view.sites][bid_mw > NEGLIGIBLE_MW]
+    mean = np.average(term[view.sites], weights=bid_mw)
+    finding = (
+        f"{opening} {view.price(mean)} in every hour with a bid."
+        if used.min() == used.max()
+        else f"{opening} {number(used.min(), 1)} to {view.price(used.max())}, {number(mean, 1)} on average."
+    )
+    shown = np.where(view.plan.has_bid, term, np.nan)
+    traces = [bars(view.site_names[i], shown[i], site_colour(i), view.price_unit) for i in view.sites]
+    y = axis(view.price_unit, rangemode="tozero")
+    return Chart(title, finding, hourly_figure(traces, view.clock, y, barmode="group", showlegend=True))

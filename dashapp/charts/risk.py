@@ -1,0 +1,186 @@
+"""What a plan earns on days that it was not planned on. Each chart needs a run with fresh days."""
+
+import numpy as np
+
+from dashapp.charts.fan import fan_traces
+from dashapp.charts.hourly import bars, hourly_figure
+from dashapp.charts.theme import (
+    ALTERNATIVE,
+    GAIN,
+    LOSS,
+    NEUTRAL,
+    PLAN,
+    Chart,
+    Figure,
+    Trace,
+    axis,
+    figure,
+    hover,
+    line,
+    nothing_to_show,
+    site_colour,
+    translucent,
+    values,
+)
+from dashapp.run_view import NEGLIGIBLE_MW, RunView
+from model.formats import count, number, percent
+from model.schema import Floats
+from model.settlement.fresh import Estimate, Fresh, Outcome
+
+_NO_BID = "With no bid, there is nothing to deviate from."
+
+
+def fresh_of(view: RunView) -> Fresh:
+    assert view.run.fresh is not None
+    return view.run.fresh
+
+
+def outcomes(fresh: Fresh) -> list[tuple[str, Outcome, str]]:
+    """The plan and its baselines, each with its name and colour."""
+    named = [
+        ("Plan", fresh, PLAN),
+        ("Price-taker", fresh.price_taker, ALTERNATIVE),
+        ("Doing nothing", fresh.do_nothing, NEUTRAL),
+        ("Perfect foresight", fresh.perfect_foresight, GAIN),
+    ]
+    return [(name, outcome, colour) for name, outcome, colour in named if outcome is not None]
+
+
+def profit_distribution(view: RunView) -> Chart:
+    fresh = fresh_of(view)
+    finding = (
+        f"The plan earns {view.money(fresh.mean)} on average and {view.money(fresh.cvar95)} on the worst 5% "
+        f"of days; doing nothing earns {view.money(fresh.do_nothing.mean)} and {view.money(fresh.do_nothing.cvar95)}."
+    )
+    series = [(name, outcome.daily, colour) for name, outcome, colour in outcomes(fresh)]
+    return _distribution("Daily profit", finding, series, f"Profit, {view.currency} a day")
+
+
+def gain_distribution(view: RunView) -> Chart:
+    fresh = fresh_of(view)
+    nothing = fresh.do_nothing
+    series = [
+        (name, o.daily - nothing.daily, colour) for name, o, colour in outcomes(fresh) if o is not nothing
+    ]
+    gain = fresh.daily - nothing.daily
+    low, high = np.quantile(gain, [0.05, 0.95])
+    finding = (
+        f"The plan beats doing nothing on {percent((gain > 0.005).mean(), 1)} of days. "
+        f"Nine days in ten, it gains between {view.money(low)} and {view.money(high)}."
+    )
+    return _distribution("Daily gain over doing nothing", finding, series, f"Gain, {view.currency} a day")
+
+
+def _distribution(title: str, finding: str, series: list[tuple[str, Floats, str]], x_title: str) -> Chart:
+    days = len(series[0][1])
+    edges = np.histogram_bin_edges([daily for _, daily, _ in series], int(np.clip(days**0.5, 8, 45)))
+    width = edges[1] - edges[0]
+    centres = np.r_[edges - width / 2, edges[-1] + width / 2]
+    traces = []
+    for rank, (name, daily, colour) in enumerate(series):
+        shares = np.pad(100 * np.histogram(daily, edges)[0] / days, 1)
+        fill = {"fill": "tozeroy", "fillcolor": translucent(colour, 0.08 if rank else 0.2)}
+        traces.append(line(name, centres, shares, colour, "%", shape="hvh", legendrank=rank + 1, **fill))
+    x = axis(x_title, showgrid=False, hoverformat=",.0f")
+    return Chart(title, finding, figure(traces[::-1], x, axis("Share of days, %", rangemode="tozero")))
+
+
+def backtest(view: RunView) -> Chart:
+    fresh = fresh_of(view)
+    nothing, dates = fresh.do_nothing, [date.isoformat() for date in fresh.dates]
+    traces = [
+        line(name, [], (o.daily - nothing.daily).cumsum(), colour, view.currency, decimals=0, shape="hv")
+        | {"x": dates, "mode": "lines+markers", "marker": {"size": 4}}
+        for name, o, colour in outcomes(fresh)
+        if o is not nothing
+    ]
+    gained = fresh.gain.mean * fresh.days
+    finding = (
+        f"Planned day by day on its own past, it gains {view.money(gained)} in {count(fresh.days, 'day')}."
+    )
+    if fresh.perfect_foresight is not None:
+        possible = (fresh.perfect_foresight.mean - nothing.mean) * fresh.days
+        finding += f" Perfect foresight gains {view.money(possible)}."
+    x = axis(type="date", showgrid=False, showline=True, hoverformat="%a %-d %b %Y", tickformat="%-d %b")
+    y = axis(f"Gain so far, {view.currency}", rangemode="tozero")
+    return Chart("Backtest: gain over doing nothing", finding, figure(traces, x, y))
+
+
+def promised_against_earned(view: RunView) -> Chart:
+    run, fresh = view.run, fresh_of(view)
+    plans = {"Plan": (run.promised_gain, fresh.gain)}
+    if run.price_taker and fresh.price_taker:
+        earned = Estimate.of(fresh.price_taker.daily - fresh.do_nothing.daily)
+        plans["Price-taker"] = run.price_taker.profit - run.do_nothing.profit, earned
+    finding = (
+        f"On its {count(view.problem.scenarios, 'scenario')} the plan gains {view.money(run.promised_gain)}; "
+        f"on {view.days_judged}, {view.money(fresh.gain.mean)} ± {view.money(fresh.gain.high - fresh.gain.mean)}."
+    )
+    promised = {
+        name: (gain, estimate.mean, estimate.high - estimate.mean) for name, (gain, estimate) in plans.items()
+    }
+    y_title = f"Gain over doing nothing, {view.currency}"
+    return Chart("Promised against earned", finding, promise_bars(promised, view.currency, y_title))
+
+
+def promise_bars(plans: dict[str, tuple[float, float, float]], currency: str, y_title: str) -> Figure:
+    """For each plan: what it promised, what it earned, and the reach of that figure's 95% interval."""
+    promised, earned, reach = np.array(list(plans.values())).T
+
+    def column(name: str, heights: Floats, colour: str) -> Trace:
+        look = {"marker": {"color": colour}, "hovertemplate": hover(currency, 0)}
+        return {"type": "bar", "name": name, "x": list(plans), "y": values(heights)} | look
+
+    interval = {"type": "data", "array": values(reach), "color": LOSS, "thickness": 1.5, "width": 6}
+    traces = [
+        column("Promised", promised, translucent(NEUTRAL, 0.7)),
+        column("Earned, with its 95% interval", earned, PLAN) | {"error_y": interval},
+    ]
+    return figure(traces, "", y_title, barmode="group", bargap=0.45, bargroupgap=0.06)
+
+
+def price_bands(view: RunView, site: int) -> Chart:
+    bands = fresh_of(view).price
+    hour = int((bands.p95 - bands.p05)[site].argmax())
+    finding = (
+        f"The price is least certain at {view.clock[hour]}: nine days in ten it lies between "
+        f"{number(bands.p05[site, hour], 1)} and {view.price(bands.p95[site, hour])}."
+    )
+    traces = fan_traces(bands, site_colour(site), view.price_unit, row=site)
+    return Chart(
+        f"Price, {view.site_names[site]}", finding, hourly_figure(traces, view.clock, view.price_unit)
+    )
+
+
+def deviation_bands(view: RunView, site: int) -> Chart:
+    title, bands = f"Deviation from the bid, {view.site_names[site]}", fresh_of(view).deviation_mw
+    if view.plan.bid_mw[site].max() <= NEGLIGIBLE_MW:
+        return nothing_to_show(title, _NO_BID)
+    hour = int((bands.p95 - bands.p05)[site].argmax())
+    low, high = (number(band[site, hour], 2, signed=True) for band in (bands.p05, bands.p95))
+    finding = (
+        f"It is widest at {view.clock[hour]}: nine days in ten, between {low} and {high} MW "
+        f"on a bid of {number(view.plan.bid_mw[site, hour], 1)} MW."
+    )
+    traces = fan_traces(bands, site_colour(site), "MW", decimals=2, row=site)
+    return Chart(title, finding, hourly_figure(traces, view.clock, "Delivered less bid, MW"))
+
+
+def tolerance_chance(view: RunView, tolerance: float, unit: str) -> Chart:
+    """`unit` is "MW", or "%" for a tolerance in percent of each bid."""
+    title, bid_mw = "Chance of passing the tolerance", view.plan.bid_mw
+    if bid_mw.max() <= NEGLIGIBLE_MW:
+        return nothing_to_show(title, _NO_BID)
+    chance = fresh_of(view).chance_beyond(tolerance if unit == "MW" else tolerance / 100 * bid_mw)
+    site, hour = np.unravel_index(chance.argmax(), chance.shape)
+    limit = f"{tolerance:g} MW" if unit == "MW" else f"{tolerance:g}% of the bid"
+    finding = (
+        f"A deviation of more than {limit} is likeliest at {view.site_names[site]} at {view.clock[hour]}: "
+        f"{percent(chance[site, hour], 1)} of days."
+        if chance.max() > 0
+        else f"On none of the {view.days_judged} did a deviation pass {limit}."
+    )
+    shown = np.where(bid_mw > NEGLIGIBLE_MW, 100 * chance, np.nan)
+    traces = [bars(view.site_names[i], shown[i], site_colour(i), "%") for i in view.sites]
+    y = axis("Share of days, %", range=[0, max(5.0, 105 * chance.max())])
+    return Chart(title, finding, hourly_figure(traces, view.clock, y, barmode="group", showlegend=True))

@@ -1,0 +1,123 @@
+"""The Bid sheet tab: what to send to the market, and whom to call."""
+
+from typing import Any
+
+from dash import Input, Output, State, callback, dcc, html, no_update
+
+from dashapp.components.feedback import empty_state, notice
+from dashapp.components.layout import button, card, stack
+from dashapp.components.tables import grid, number_column, text_column
+from dashapp.exports.desk_files import bid_sheet_csv
+from dashapp.navigation import notify
+from dashapp.run_view import RunView
+from dashapp.tasks.desk import call_list_file
+from dashapp.workspace import workspace
+from model.errors import InputError
+from model.formats import count, money
+from model.sheets import BidRow, bid_sheet
+
+
+def sheet_tab(view: RunView) -> html.Div:
+    run, whole = view.run, bid_sheet(view.run)
+    if not whole:
+        return empty_state(
+            "There is nothing to bid", "No bid of at least one step pays for its incentive and its deviation."
+        )
+    names = {view.problem.sites[i].bus: view.site_names[i] for i in view.sites}
+    rows = [
+        bid.model_dump(mode="json")
+        | {"site": names[bid.bus], "flag": "Above LMP" * bid.above_lmp, "percent": 100 * bid.clear_chance}
+        for bid in whole
+        if bid.bus in names
+    ]
+    day = f"For {whole[0].date}, {whole[0].time_zone}. " if whole[0].date else ""
+    step = (
+        f"Each bid is rounded down to {run.study.bids.step_mw:g} MW."
+        if run.study
+        else "Bids are rounded down."
+    )
+    actions = [button("Bid sheet (CSV)", "plan-sheet-save", "download")]
+    if run.study:
+        actions.append(button("Call list (CSV)", "plan-calls-save", "download"))
+    sheet = card(
+        _above_lmp(whole),
+        grid("plan-sheet", _columns(view), rows, most_rows=12),
+        _household_pay(view, whole),
+        title="Bid sheet",
+        subtitle=day + step,
+        actions=actions,
+    )
+    return stack(sheet, dcc.Download(id="plan-sheet-file"), dcc.Download(id="plan-calls-file"))
+
+
+def _columns(view: RunView) -> list[dict[str, Any]]:
+    settlement, unit = view.problem.settlement, view.price_unit
+    step_mw = view.run.study.bids.step_mw if view.run.study else 0.1
+    decimals = len(f"{step_mw:.6f}".rstrip("0").partition(".")[2])
+    is_bid = settlement != "avoided_cost"
+    columns = [
+        text_column("hour_ending", "Hour ending", minWidth=76),
+        text_column("site", "Site", minWidth=76),
+        number_column("bid_mw", "Bid, MW" if is_bid else "Target, MW", decimals, minWidth=72),
+        is_bid and number_column("bid_price", f"Bid price, {unit}", 2),
+        number_column("incentive", f"Incentive, {unit}", 2),
+        number_column("expected_lmp", f"Price, {unit}", 2, minWidth=80),
+        is_bid and number_column("percent", "Chance to clear, %"),
+        settlement == "as_bid" and text_column("flag", "Flag", cellClass="flag", minWidth=100),
+    ]
+    return [column for column in columns if column]
+
+
+def _above_lmp(bids: tuple[BidRow, ...]) -> Any:
+    above = sum(bid.above_lmp for bid in bids)
+    text = "The model pays every bid its own price, but a real market would not accept the flagged ones."
+    return (
+        notice(text, "warning", title=f"Priced above the expected LMP: {above} of {count(len(bids), 'bid')}.")
+        if above
+        else None
+    )
+
+
+def _household_pay(view: RunView, bids: tuple[BidRow, ...]) -> Any:
+    pay = sorted(bid.incentive_per_household for bid in bids if bid.incentive_per_household is not None)
+    if not pay:
+        return None
+    amounts = " to ".join(dict.fromkeys(money(amount, view.currency, 3) for amount in (pay[0], pay[-1])))
+    text = f"A household that responds gets {amounts} an hour. The call list names whom to call for each bid, in order."
+    return html.P(text, className="small muted")
+
+
+@callback(
+    Output("plan-sheet-file", "data"),
+    Input("plan-sheet-save", "n_clicks"),
+    State("plan-shown", "data"),
+    prevent_initial_call=True,
+)
+def save_bid_sheet(clicks: int | None, shown: dict[str, str]) -> Any:
+    if not clicks:
+        return no_update
+    run_id = shown["id"]
+    return dcc.send_bytes(
+        bid_sheet_csv(run_id, workspace().runs.load(run_id)), f"bid-sheet-{run_id}.csv", "text/csv"
+    )
+
+
+@callback(
+    Output("plan-calls-file", "data"),
+    Input("plan-calls-save", "n_clicks"),
+    State("plan-shown", "data"),
+    background=True,
+    interval=150,
+    running=[(Output("plan-calls-save", "loading"), True, False)],
+    prevent_initial_call=True,
+)
+def save_call_list(clicks: int | None, shown: dict[str, str]) -> Any:
+    if not clicks:
+        return no_update
+    run_id = shown["id"]
+    try:
+        content = workspace().jobs.call(call_list_file, run=run_id, run_id=run_id)
+    except InputError as error:
+        notify(str(error), error=True)
+        return no_update
+    return dcc.send_bytes(content, f"call-list-{run_id}.csv", "text/csv")

@@ -1,0 +1,84 @@
+"""The Residents page: whom do we call, and how reliable are they?"""
+
+from typing import Any
+
+from dash import Input, Output, State, callback, dcc, html, remount
+
+from dashapp.charts import residents
+from dashapp.components.chart_card import chart_card
+from dashapp.components.feedback import empty_state, notice
+from dashapp.components.job_view import JobView
+from dashapp.components.layout import columns, link, section_head, stack
+from dashapp.components.run_page import RunPage, site_select
+from dashapp.navigation import Page
+from dashapp.pages.residents.curve import curve_editor
+from dashapp.run_view import RunView
+from dashapp.tasks.explanations import ResidentsExplanation, learning_curves, residents_explanation
+from dashapp.workspace import workspace
+from model.run import Run
+
+
+def _draw(run_id: str, run: Run) -> list[Any]:
+    if run.study is None:
+        text = "A problem file holds only the menu of bids, not the households behind it. Solve a study to see them."
+        return [empty_state("This run has no households", text, link("Back to the plan", f"/runs/{run_id}"))]
+    return [
+        dcc.Store(id="residents-run", data=run_id),
+        section_head("Households and methods", site_select("residents-site", RunView(run))),
+        html.Div(_site_charts(run, 0), id="residents-charts"),
+        section_head("What households are assumed to do"),
+        curve_editor(run.study),
+    ]
+
+
+def _site_charts(run: Run, site: int) -> html.Div:
+    assert run.study is not None
+    jobs, study = workspace().jobs, run.study.model_copy(update={"name": ""})
+    context = {"method": study.residents.method, "currency": study.currency}
+    explained = jobs.submit(residents_explanation, study=study, site=site)
+    learned = jobs.submit(learning_curves, study=study, site=site, background=True)
+    return _METHODS([explained], learning_job=learned, **context)
+
+
+def _draw_methods(job_ids: list[str], learning_job: str, method: str, currency: str) -> html.Div:
+    found: ResidentsExplanation = workspace().jobs.result(job_ids[0])
+    missing = [
+        notice(reason, title=f"{residents.METHOD_NAMES.get(name, name)} is left out.")
+        for name, reason in found.deviation.unavailable.items()
+    ]
+    cards = [
+        chart_card(residents.response_spread(found.response, currency), "residents-response"),
+        chart_card(residents.deviation_by_target(found.deviation, method, currency), "residents-deviation"),
+        chart_card(residents.profit_by_target(found.incentive, currency), "residents-profit"),
+        chart_card(residents.best_incentive(found.incentive, currency), "residents-incentive"),
+        chart_card(residents.households_per_mw(found.deviation, method), "residents-called"),
+        html.Div(_LEARNING([learning_job], method=method), className="fill"),
+    ]
+    return stack(*missing, columns(*cards))
+
+
+def _draw_learning(job_ids: list[str], method: str) -> html.Div:
+    return chart_card(residents.learning(workspace().jobs.result(job_ids[0]), method), "residents-learning")
+
+
+_METHODS = JobView("residents-methods", "Calling households by each method", _draw_methods)
+_LEARNING = JobView("residents-learning", "Replaying past events with several seeds", _draw_learning)
+
+
+@callback(
+    Output("residents-charts", "children"),
+    Input("residents-site", "value"),
+    State("residents-run", "data"),
+    prevent_initial_call=True,
+)
+def show_site(site: str, run_id: str) -> Any:
+    return remount(_site_charts(workspace().runs.load(run_id), int(site)))
+
+
+PAGE = Page(
+    "/residents",
+    "Residents",
+    "home",
+    RunPage("Residents", "Whom do we call, and how reliable are they?", _draw),
+    order=50,
+)

@@ -1,0 +1,63 @@
+"""The same study planned on ten scenarios and on all of them."""
+
+from typing import Any
+
+from dash import Input, Output, State, callback, html
+
+from dashapp.charts.caution import ten_against_all
+from dashapp.components.chart_card import chart_card
+from dashapp.components.feedback import empty_state
+from dashapp.components.job_view import JobView
+from dashapp.components.layout import button, link
+from dashapp.components.run_page import run_name
+from dashapp.run_view import RunView
+from dashapp.workspace import workspace
+from model.errors import InputError
+from model.run import Run
+from model.study.changes import with_changes
+
+_FEW = 10
+_TITLE = "Ten scenarios against all"
+
+
+def scenario_card(run: Run) -> html.Div:
+    assert run.study is not None
+    if not run.study.wind.farms or run.study.wind.scenarios <= _FEW:
+        return empty_state(_TITLE, "This study has too few wind days to reduce them to ten.")
+    invitation = empty_state(
+        _TITLE,
+        "A plan made on a few scenarios fits their price steps, and can promise more than it earns.",
+        button("Plan on ten and on all", "risk-ten", "player-play", primary=True),
+        "git-compare",
+    )
+    return html.Div(invitation, id="risk-ten-result", className="fill")
+
+
+def _draw(run_ids: list[str]) -> html.Div:
+    ten, everything = (RunView(workspace().runs.load(run_id)) for run_id in run_ids)
+    if ten.run.fresh is None or everything.run.fresh is None:
+        raise InputError("One of the two runs was stopped before it was replayed.")
+    compare = link("Compare", f"/compare?runs={','.join(run_ids)}", "small")
+    return chart_card(ten_against_all(ten, everything), "risk-ten-chart", actions=[compare])
+
+
+_VIEW = JobView("risk-ten", "Planning on ten scenarios and on all", _draw)
+
+
+@callback(
+    Output("risk-ten-result", "children"),
+    Input("risk-ten", "n_clicks"),
+    State("risk-run", "data"),
+    prevent_initial_call=True,
+)
+def plan_both(_clicks: int, run_id: str) -> Any:
+    runs = workspace().runs
+    study = runs.load(run_id).study
+    assert study is not None
+    variants = {"ten scenarios": _FEW, "all scenarios": None}
+    return _VIEW(
+        [
+            runs.submit(with_changes(study, {"wind.reduce_to": kept}), f"{run_name(run_id)} · {label}")
+            for label, kept in variants.items()
+        ]
+    )

@@ -1,0 +1,81 @@
+"""A plan or a run as charts read it: arrays, clock times and names, for all sites or for one."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from model import formats
+from model.plan import Plan, PlanRow
+from model.run import Run
+from model.schema import Floats
+from model.study.day import Day
+
+NEGLIGIBLE_MW = 1e-4
+
+
+def day_clock(day: Day) -> list[str]:
+    """The time at each hour boundary."""
+    return [*day.starts, day.ends[-1]]
+
+
+class PlanView:
+    """All that is known of a plan while its solve still runs. `site` narrows the view to one site."""
+
+    def __init__(self, rows: Sequence[PlanRow], day: Day, currency: str, site: int | None = None) -> None:
+        self.plan = Plan.from_rows(rows)
+        self.clock = day_clock(day)
+        self.currency = currency
+        self.price_unit = f"{currency}/MWh"
+        self.site_names = [f"Bus {bus}" for bus in dict.fromkeys(row.bus for row in rows)]
+        self.sites = list(range(len(self.site_names))) if site is None else [site]
+
+    @property
+    def scope(self) -> str:
+        return self.site_names[self.sites[0]] if len(self.sites) == 1 else "all sites"
+
+    def total(self, by_site: Floats) -> Floats:
+        """[hour], summed over the sites in view."""
+        return by_site[self.sites].sum(axis=0)
+
+    def price(self, value: float) -> str:
+        return formats.price(value, self.currency)
+
+    def money(self, value: float, *, signed: bool = False) -> str:
+        return formats.money(value, self.currency, signed=signed)
+
+
+class RunView(PlanView):
+    def __init__(self, run: Run, site: int | None = None) -> None:
+        super().__init__(run.plan, run.day, run.currency, site)
+        self.run = run
+        self.problem = run.problem
+        if run.problem.prices is not None:
+            self.site_names = [f"Site {site.bus}" for site in run.problem.sites]
+
+    @cached_property
+    def idle(self) -> Plan:
+        return Plan.from_rows(self.run.do_nothing.plan)
+
+    def mean(self, by_site: Floats) -> Floats:
+        """[hour], over the sites in view, weighted by their load."""
+        weights = np.abs(self.problem.site_load_mw[self.sites]) + NEGLIGIBLE_MW
+        return np.average(np.broadcast_to(by_site, self.plan.lmp.shape)[self.sites], axis=0, weights=weights)
+
+    @property
+    def battery_sites(self) -> list[int]:
+        return [i for i in self.sites if (b := self.problem.sites[i].battery) and b.capacity_mwh > 0]
+
+    @property
+    def deviation_ratio(self) -> float | None:
+        """Expected shortfall and excess as a share of what is bid."""
+        bid_mwh = self.total(self.plan.bid_mw).sum()
+        missed_mwh = self.total(self.plan.shortfall_mw + self.plan.excess_mw).sum()
+        return float(missed_mwh / bid_mwh) if bid_mwh > NEGLIGIBLE_MW else None
+
+    @property
+    def days_judged(self) -> str:
+        """Such as "2,000 fresh days"."""
+        fresh = self.run.fresh
+        kinds = {"sampled": "fresh day", "held_out": "held-out day", "backtest": "backtest day"}
+        return formats.count(fresh.days, kinds[fresh.kind]) if fresh else "no fresh days"
