@@ -96,7 +96,7 @@ def _hours(run: Run) -> Table:
     in_full = len(sites) <= _MOST_SITES_IN_FULL
     headings = [f"Bid at bus {site.bus}\nMW price  pay" for site in sites] if in_full else ["Bids\nMW"]
     table = _table(["Hour\nfrom", *headings, "Battery\nMW out", "Mean\nLMP"])
-    table.caption = f"Prices and pay (the incentive) in {run.currency}/MWh" if in_full else None
+    table.caption = f"Price, pay and LMP in {run.currency}/MWh" if in_full else None
     for t in np.flatnonzero((bidding | (np.abs(battery_mw) > _IDLE_MW)).any(axis=0)).tolist():
         bids = [bid(i, t) for i in range(len(sites))] if in_full else [number(plan.bid_mw[:, t].sum(), 2)]
         table.add_row(

@@ -42,6 +42,11 @@ class _Worker:
         self.ticket, self.told_to_stop_at = ticket, None
         self.heard_at = self.changed_at = time.monotonic()
 
+    def tell(self, message: Ticket | str) -> None:
+        # That it has died is noticed when its pipe is read.
+        with suppress(OSError):
+            self.pipe.send(message)
+
     def end(self) -> None:
         self.process.kill()
         self.process.join()
@@ -94,8 +99,7 @@ class Pool(Dispatcher):
         for each in [each for each in idle if each.ready][: max(room, 0)]:
             if ticket := self._queue.claim(self._presence.name, background):
                 each.assign(ticket)
-                with suppress(OSError):
-                    each.pipe.send(ticket)
+                each.tell(ticket)
                 idle.remove(each)
                 room -= 1
         warm = 0 if background else self._warm
@@ -125,8 +129,10 @@ class Pool(Dispatcher):
         if (each.ticket or not each.ready) and now - each.heard_at > SILENCE_S:
             self._lose(each, "stopped answering")
         elif each.ticket and self._queue.should_stop(each.ticket):
-            each.told_to_stop_at = each.told_to_stop_at or now
-            if now - each.told_to_stop_at > STOP_S:
+            if each.told_to_stop_at is None:
+                each.told_to_stop_at = now
+                each.tell("stop")
+            elif now - each.told_to_stop_at > STOP_S:
                 self._remove(each)
                 self._queue.finish(each.ticket, STOPPED_EMPTY)
 

@@ -99,6 +99,7 @@ class Jobs:
     def stop(self, *ids: str, only_background: bool = False) -> None:
         """`only_background` spares a sweep's point that somebody has since asked for alone."""
         self._queue.stop(ids, only_background)
+        self._wake_workers()
 
     def retry(self, id: str) -> None:
         """Queue again a job that ended with no result."""
@@ -136,6 +137,9 @@ class Jobs:
         """A command uses the workers of a dashboard that is running, and otherwise starts its own."""
         if self._dispatcher is None and not present(self._home):
             self.start_workers(warm=False)
+        self._wake_workers()
+
+    def _wake_workers(self) -> None:
         if dispatcher := self._dispatcher:
             dispatcher.wake()
 

@@ -67,7 +67,8 @@ def work_locally(pipe: Any, home: Path, background: bool) -> None:
 
     def exchange(ticket: Ticket, progress: str | None) -> bool:
         pipe.send("alive")
-        stop = queue.should_stop(ticket)
+        # All that is ever sent to a busy worker is the word to stop.
+        stop = pipe.poll()
         if progress and not stop:
             queue.report(ticket, progress)
         return stop
@@ -75,8 +76,8 @@ def work_locally(pipe: Any, home: Path, background: bool) -> None:
     with suppress(EOFError, ConnectionError):
         pipe.send("ready")
         while True:
-            ticket = pipe.recv()
-            pipe.send(execute(ticket, blobs, cache, partial(exchange, ticket)))
+            if isinstance(ticket := pipe.recv(), Ticket):
+                pipe.send(execute(ticket, blobs, cache, partial(exchange, ticket)))
 
 
 def _warm_up() -> None:

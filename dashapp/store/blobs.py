@@ -5,6 +5,7 @@ import binascii
 import hashlib
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 
 from dashapp.store.database import Database, StoreError
 from dashapp.store.documents import digests_in
@@ -58,13 +59,14 @@ class BlobStore:
         known = self._database.row("SELECT touched FROM blobs WHERE digest = ?", digest)
         links = [(digest, child) for child in children]
         linked = not links or self._database.row("SELECT 1 FROM blob_links WHERE parent = ?", digest)
-        if known and linked and known["touched"] > now - DAY_S:
+        if known and linked:
+            if known["touched"] < now - DAY_S:
+                # A full disk must not keep anybody from what is already there.
+                with suppress(StoreError):
+                    self._database.change("UPDATE blobs SET touched = ? WHERE digest = ?", now, digest)
             return digest
         with self._database.transaction(durable=False) as connection:
-            connection.execute(
-                "INSERT INTO blobs VALUES (?, ?) ON CONFLICT DO UPDATE SET touched = excluded.touched",
-                (digest, now),
-            )
+            connection.execute("INSERT OR IGNORE INTO blobs VALUES (?, ?)", (digest, now))
             connection.execute("INSERT OR IGNORE INTO blob_contents VALUES (?, ?)", (digest, content))
             connection.executemany("INSERT OR IGNORE INTO blob_links VALUES (?, ?)", links)
         return digest

@@ -1,9 +1,11 @@
 """Connections to the store, its version check, and SQLite's failures in plain words."""
 
+import os
+import shutil
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from model.errors import InputError
 
 STORE_FILE = "store.sqlite"
 _WAIT_FOR_LOCK_S = 30
+_RESERVE_BYTES = 2**20
 _DAMAGED = "is damaged. Put a backup in its place with `loadbid restore`."
 _CAUSES = {
     sqlite3.SQLITE_FULL: "cannot be written: the disk is full. Free some space, then try again.",
@@ -66,9 +69,18 @@ class Database:
     def __init__(self, home: Path) -> None:
         self.path = private_folder(home) / STORE_FILE
         self._idle: list[sqlite3.Connection] = []
-        with explained(str(self.path)):
-            if not self.path.exists() or self._version() < len(STEPS):
-                self._migrate()
+        # SQLite needs a little space even to read, so some is kept to give up when the disk is full.
+        reserve = home / "reserve"
+        try:
+            self._open()
+        except StoreError:
+            if not reserve.exists() or shutil.disk_usage(home).free > _RESERVE_BYTES:
+                raise
+            reserve.unlink(missing_ok=True)
+            self._open()
+        if not reserve.exists() and shutil.disk_usage(home).free > 4 * _RESERVE_BYTES:
+            with suppress(OSError):
+                reserve.write_bytes(os.urandom(_RESERVE_BYTES))
 
     def rows(self, query: str, *values: Any) -> list[sqlite3.Row]:
         with self._connection() as connection:
@@ -115,6 +127,11 @@ class Database:
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute(f"PRAGMA journal_size_limit = {32 * 2**20}")
         return connection
+
+    def _open(self) -> None:
+        with explained(str(self.path)):
+            if not self.path.exists() or self._version() < len(STEPS):
+                self._migrate()
 
     def _version(self) -> int:
         with closing(open_read_only(self.path)) as connection:

@@ -4,7 +4,7 @@ import json
 import sqlite3
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -47,10 +47,14 @@ class Outcome:
         return vars(self) | {"faults": json.dumps(self.faults), "summary": json.dumps(self.summary)}
 
 
+_NEVER_BEGUN = Outcome("stopped", "Stopped before it began.")
+
+
 class Queue:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._unsaved: dict[str, tuple[Ticket, Outcome]] = {}
+        self._unsaved_stops: set[tuple[str, int]] = set()
         self.changed = threading.Condition()
         """Notified when this process learns that a job has ended."""
 
@@ -114,18 +118,26 @@ class Queue:
             if known:
                 _bring_forward(connection, known, bool(known["background"]))
 
-    def stop(self, ids: Iterable[str], only_background: bool) -> None:
-        chosen = "id IN (SELECT value FROM json_each(:ids)) AND background >= :background"
-        values = {"ids": json.dumps(list(ids)), "background": only_background, "now": time.time()}
-        with self._database.transaction(durable=False) as connection:
-            connection.execute(
-                f"UPDATE jobs SET stop_requested = 1 WHERE state = 'running' AND {chosen}", values
-            )
-            connection.execute(
-                "UPDATE jobs SET state = 'stopped', message = 'Stopped before it began.', ended = :now"
-                f" WHERE state = 'queued' AND {chosen}",
-                values,
-            )
+    def stop(self, ids: Collection[str], only_background: bool) -> None:
+        """Works on a full disk too, for this process's own workers."""
+        chosen = "id IN (SELECT value FROM json_each(?)) AND background >= ?"
+        values = (json.dumps(list(ids)), only_background)
+        try:
+            with self._database.transaction(durable=False) as connection:
+                connection.execute(
+                    f"UPDATE jobs SET stop_requested = 1 WHERE state = 'running' AND {chosen}", values
+                )
+                connection.execute(
+                    "UPDATE jobs SET state = 'stopped', message = ?, ended = ?"
+                    f" WHERE state = 'queued' AND {chosen}",
+                    (_NEVER_BEGUN.message, time.time(), *values),
+                )
+        except StoreError:
+            for row in self._database.rows(f"SELECT * FROM jobs WHERE {chosen}", *values):
+                if row["state"] == "running":
+                    self._unsaved_stops.add((row["id"], row["attempt"]))
+                elif row["state"] == "queued":
+                    self._unsaved[row["id"]] = _ticket(row), _NEVER_BEGUN
         self.announce()
 
     def claim(self, owner: str, background: bool) -> Ticket | None:
@@ -179,6 +191,8 @@ class Queue:
             )
 
     def should_stop(self, ticket: Ticket) -> bool:
+        if (ticket.id, ticket.attempt) in self._unsaved_stops:
+            return True
         query = "SELECT 1 FROM jobs WHERE id = ? AND attempt = ? AND state = 'running' AND NOT stop_requested"
         return self._database.row(query, ticket.id, ticket.attempt) is None
 

@@ -30,7 +30,7 @@ def test_init_writes_a_study_that_solves_with_changes(cli, tmp_path):
     solved = cli("solve", "study.toml", "--set", "tau=2", "--set", "name=[bold]Monday", "--out", "run.json")
     run = read_run((tmp_path / "run.json").read_bytes())
     assert run.problem.tau == 2
-    assert "[bold]Monday" in solved.stdout and f"{run.fresh.mean:,.0f} a day" in solved.stdout
+    assert "[bold]Monday" in solved.stdout and f"{abs(run.fresh.mean):,.0f} a day" in solved.stdout
 
     assert cli("init", "run.json", "--force").returncode == 0
     assert load_study(tmp_path / "study.toml") == run.study

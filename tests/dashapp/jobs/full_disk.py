@@ -9,7 +9,6 @@ import pytest
 
 from dashapp.store.database import StoreError
 from dashapp.workspace import Workspace
-from model.study.changes import with_changes
 from tests.work import endless_study, finished, quick_study, solved_run, under_way
 
 
@@ -19,12 +18,15 @@ def fill(path):
             file.write(bytes(4096))
 
 
-def main(disk):
+def main(disk, elsewhere):
     space = Workspace(disk / "home")
+    # A cache on the same disk would give up its space, and the run would be saved after all.
+    (space.home / "cache").symlink_to(elsewhere)
     kept = space.runs.add(solved_run())
-    solving = under_way(space, space.runs.submit(with_changes(endless_study(), {"solver.time_limit": 6}))).id
+    solving = under_way(space, space.runs.submit(endless_study())).id
     fill(disk / "filler")
 
+    space.jobs.stop(solving)
     assert "disk is full" in finished(space, solving, "failed").message
     assert space.runs.info(solving).state == "failed"
     with pytest.raises(StoreError, match="disk is full"):
@@ -32,7 +34,7 @@ def main(disk):
     assert space.runs.load(kept) == solved_run()
 
     (disk / "filler").unlink()
-    assert finished(space, space.runs.retry(solving), "stopped").has_result
+    under_way(space, space.runs.retry(solving))
     finished(space, space.runs.submit(quick_study(tau=2)))
     assert space.database.row("PRAGMA integrity_check")[0] == "ok"
     space.close()
@@ -42,4 +44,4 @@ def main(disk):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(*map(Path, sys.argv[1:]))

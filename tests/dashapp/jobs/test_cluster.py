@@ -7,7 +7,6 @@ import psutil
 import pytest
 
 from dashapp.jobs.cluster import relay
-from model.study.changes import with_changes
 from model.study.files import preset
 from tests.servers import RUN_PY, Service, is_alive, missing, until
 from tests.work import endless_study, finished, optimum, problem, quick_study, solved_run, under_way
@@ -76,7 +75,7 @@ def test_runs_sweeps_backtests_and_stop(cluster, start_server):
 def test_a_lost_machines_job_is_done_again_on_another(cluster, ws):
     cluster.start_redis()
     first = cluster.start_node()
-    id = ws.runs.submit(with_changes(endless_study(), {"solver.time_limit": 1e5}))
+    id = ws.runs.submit(endless_study())
     under_way(ws, id)
     processes = psutil.Process(first.process.pid).children(recursive=True)
     first.kill()

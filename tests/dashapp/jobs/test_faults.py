@@ -142,11 +142,11 @@ def test_a_lost_or_damaged_cache_changes_no_result(ws, harm):
     assert ws.runs.load(id).fresh.mean == pytest.approx(solved_run().fresh.mean, rel=2e-4)
 
 
-def test_a_full_disk(tmp_path):
+def test_a_full_disk(tmp_path, tmp_path_factory):
     """On a small file system that only the test's own processes see."""
     mount = ["unshare", "-rm", "sh", "-c", 'mount -t tmpfs -o size=24m tmpfs "$0" && exec "$@"', tmp_path]
     if not shutil.which("unshare") or subprocess.run([*mount, "true"], capture_output=True).returncode:
         pytest.skip("this system lets no test mount a file system")
-    scene = [sys.executable, "-m", "tests.dashapp.jobs.full_disk", tmp_path]
+    scene = [sys.executable, "-m", "tests.dashapp.jobs.full_disk", tmp_path, tmp_path_factory.mktemp("cache")]
     played = subprocess.run([*mount, *scene], cwd=ROOT, capture_output=True, text=True, timeout=600)
     assert played.returncode == 0, played.stderr
