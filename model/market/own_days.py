@@ -12,7 +12,7 @@ from model.market.reach import reachable_load
 from model.market.refusal import HourCannotClear
 from model.market.system import Kind
 from model.problem import Problem
-from model.schema import Floats
+from model.schema import Floats, Ints
 from model.solution import Shortage
 
 NUDGE_MW = 1e-5
@@ -22,6 +22,16 @@ _MOST_CORNERS = 256
 _NOTICEABLE_MW = 1e-4
 
 
+def nudged(problem: Problem, net_load_mw: Floats, towards: Floats | None) -> Floats:
+    """The sites' load as the market is cleared at it: with the margin, and off any step in the given direction."""
+    load_mw = net_load_mw + problem.price_margin_mw
+    if towards is None:
+        return load_mw
+    # Ramps tie the hours together, so there the whole day moves in one direction.
+    size = np.abs(towards).max(axis=None if problem.ramps_can_bind else 0)
+    return load_mw + NUDGE_MW * towards / np.maximum(size, 1e-12)
+
+
 class OwnDays:
     def __init__(self, problem: Problem, cache: Cache | None, control: Control) -> None:
         self.problem, self.wind_mw = problem, problem.wind_mw
@@ -29,18 +39,13 @@ class OwnDays:
         self.pricer = None if problem.prices else make_pricer(problem, cache, control)
 
     def prices(
-        self, net_load_mw: Floats, towards: Floats | None = None, days: slice | Floats = slice(None)
+        self, net_load_mw: Floats, towards: Floats | None = None, days: slice | Ints = slice(None)
     ) -> Floats:
         """[scenario, site, hour]. On a step, the price is the one just beyond it in the direction `towards`."""
         if self.pricer is None:
             assert self.problem.prices is not None
             return history_prices(self.problem, net_load_mw, self.problem.prices.history[days])
-        load_mw = net_load_mw + self.problem.price_margin_mw
-        if towards is not None:
-            # Ramps tie the hours together, so there the whole day moves in one direction.
-            size = np.abs(towards).max(axis=None if self.problem.ramps_can_bind else 0)
-            load_mw = load_mw + NUDGE_MW * towards / np.maximum(size, 1e-12)
-        return self.pricer.prices(load_mw, self.wind_mw[days])
+        return self.pricer.prices(nudged(self.problem, net_load_mw, towards), self.wind_mw[days])
 
     def check_it_clears(self) -> None:
         """Without a shortage price, refuse a market that cannot serve some load that the retailer can reach.

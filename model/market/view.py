@@ -9,7 +9,7 @@ class PriceCurve(Record):
     """One hour's expected price as the retailer's sites move together, over all that they can reach."""
 
     net_load_mw: Array
-    """[point]: the sites' total, rising. Each price holds from its point to the next."""
+    """[point]: the sites' total, rising. The plan and no action are among them."""
     lmp: Array
     """[site, point]"""
 

@@ -3,6 +3,7 @@
 Pyomo's own HiGHS interface would do, but importing it and handing a model over cost more than a what-if may.
 """
 
+import re
 from collections.abc import Iterable
 from copy import copy
 from typing import Any, Self
@@ -32,7 +33,7 @@ class Matrix:
     def with_block(self, block: pyo.Block, control: Control) -> Self:
         """A new matrix; this one is unchanged. The block may use the variables of earlier ones."""
         grown = copy(self)
-        variables = [data for var in block.component_objects(pyo.Var) for data in var.values()]
+        variables = _variables(block)
         first = len(self.is_binary)
         grown._blocks = [*self._blocks, block]  # columns are found by id(), so their variables must live on
         grown._column_of = self._column_of | {id(var): first + j for j, var in enumerate(variables)}
@@ -70,10 +71,19 @@ class Matrix:
         coefficients[[self._column_of[id(var)] for var in terms.linear_vars]] = terms.linear_coefs
         return coefficients, float(terms.constant)
 
+    def names(self) -> list[str]:
+        """One for each column, in the letters that LP and MPS files allow."""
+        names = (var.name for block in self._blocks for var in _variables(block))
+        return [re.sub(r"\W+", "_", name).rstrip("_") for name in names]
+
     def load_into(self, highs: Highs) -> None:
         add_columns(highs, 0.0, *self.bounds)
         for rows in self._rows:
             add_rows(highs, *rows)
+
+
+def _variables(block: pyo.Block) -> list[Any]:
+    return [data for var in block.component_objects(pyo.Var) for data in var.values()]
 
 
 def _linear_terms(expression: Expression) -> Any:

@@ -29,3 +29,9 @@ def run_method(search: Search, method: str) -> str:
     else:
         follow_marginal_bill(search, search.best.plan.net_load_mw)
     return "It suits the problem's size."
+
+
+def exact_formulation(search: Search, method: str) -> Direct | Regions | kkt.Kkt:
+    if search.problem.prices is not None:
+        return Direct(search)
+    return kkt.Kkt(search) if method == "kkt" else Regions(search, find_cells(search, 3000))

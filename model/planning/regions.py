@@ -150,12 +150,12 @@ class Regions:
         self._search, self._hours = search, hours
         self._bill = build_bill(search, hours)
         retailer = search.retailer
-        self._matrix = retailer.matrix.with_block(self._bill, search.control)
+        self.matrix = retailer.matrix.with_block(self._bill, search.control)
         base_price = np.array([hour.pieces.base_price for hour in hours]).T
         own, own_constant = retailer.objective_at(base_price, base_price)
-        coefficients, constant = self._matrix.coefficients(-self._bill.bill)
+        coefficients, constant = self.matrix.coefficients(-self._bill.bill)
         coefficients[: len(own)] += own
-        self.milp = Milp(self._matrix, search.control)
+        self.milp = Milp(self.matrix, search.control)
         self.milp.set_objective(coefficients, constant + own_constant)
 
     def solve(self) -> None:
@@ -169,7 +169,7 @@ class Regions:
             prices = np.empty(search.best.prices.shape)
             for t, hour in enumerate(self._hours):
                 weights, constants = zip(
-                    *map(self._matrix.coefficients, self._bill.hour[t].in_cell), strict=True
+                    *map(self.matrix.coefficients, self._bill.hour[t].in_cell), strict=True
                 )
                 cell, pieces = hour.cells[(np.array(weights) @ values + constants).argmax()], hour.pieces
                 prices[:, :, t] = pieces.base_price + pieces.slopes[cell.pieces] @ pieces.axes

@@ -8,6 +8,7 @@ import numpy as np
 
 from model.cache import Cache
 from model.control import Control
+from model.errors import NoPlanError
 from model.market.own_days import OwnDays
 from model.plan import Plan
 from model.planning.milp import Milp, slack_of
@@ -52,6 +53,18 @@ class Search:
     @cached_property
     def retailer(self) -> Retailer:
         return Retailer(self.problem, self.control)
+
+    def start(self) -> Candidate:
+        """Doing nothing is always feasible, so it is the first plan."""
+        self.market.check_it_clears()
+        idle = self.evaluate(Plan.idle(self.problem))
+        if not self.passes_audit(idle):
+            raise NoPlanError(
+                "The market's prices failed the audit, so no plan can be trusted. Look for reactances, limits "
+                "or prices that differ in size by many orders of magnitude."
+            )
+        self.accept(idle)
+        return idle
 
     def evaluate(self, plan: Plan, prices: Floats | None = None) -> Candidate:
         """Without `prices`, the plan is cleared, and a tie goes the retailer's way."""

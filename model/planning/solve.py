@@ -8,7 +8,6 @@ import numpy as np
 from model.cache import Cache
 from model.control import Control, Interrupted
 from model.errors import NoPlanError
-from model.plan import Plan
 from model.planning.fixed_prices import plan_as_price_taker
 from model.planning.methods import run_method
 from model.planning.search import Candidate, Search
@@ -34,7 +33,7 @@ def solve_problem(
     try:
         with control.stage("Clearing the market"), control.grace(_FINISH_S):
             search = Search(problem, gap, cache, control)
-            idle = _do_nothing(search)
+            idle = search.start()
     except Interrupted:
         raise NoPlanError(
             "It was stopped before the market had been cleared once. Allow more time."
@@ -56,18 +55,6 @@ def solve_problem(
         stopped = True
     with control.stage("Settling"), control.grace(_FINISH_S):
         return _solution(search, idle, price_taker, reason, stopped)
-
-
-def _do_nothing(search: Search) -> Candidate:
-    search.market.check_it_clears()
-    idle = search.evaluate(Plan.idle(search.problem))
-    if not search.passes_audit(idle):
-        raise NoPlanError(
-            "The market's prices failed the audit, so no plan can be trusted. Look for reactances, limits or "
-            "prices that differ in size by many orders of magnitude."
-        )
-    search.accept(idle)
-    return idle
 
 
 def _solution(

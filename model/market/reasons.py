@@ -1,0 +1,148 @@
+"""Why a price is what it is, in words."""
+
+from collections import defaultdict
+from typing import Literal
+
+import numpy as np
+
+from model.market.clearing import Dispatch
+from model.market.system import Kind, System
+from model.problem import Problem
+from model.schema import Ints
+
+BINDS = 1e-6
+"""A limit binds if a MW more of it would save at least this."""
+_SAME_PRICE = 0.005
+_MOST_NAMED = 3
+
+Role = Literal["", "marginal", "ramp-limited"]
+
+
+def _ramp_limited(dispatch: Dispatch, hour: int) -> Ints:
+    """The units whose ramp into or out of the hour binds."""
+    return np.flatnonzero((np.abs(dispatch.ramp_price[:, hour : hour + 2]) > BINDS).any(axis=1))
+
+
+def _marginal(system: System, dispatch: Dispatch, hour: int) -> Ints:
+    """The levers whose own price is the price at their bus, those in use first."""
+    levers, mw = system.levers, dispatch.lever_mw[:, hour]
+    sets_price = np.abs(levers.price - levers.sign * dispatch.lmp[levers.bus, hour]) <= BINDS
+    part_loaded = sets_price & (mw > 0) & ((mw < levers.room_mw) | (levers.kind != Kind.OFFER))
+    return np.flatnonzero(part_loaded if part_loaded.any() else sets_price)
+
+
+def unit_roles(system: System, dispatch: Dispatch) -> tuple[tuple[Role, ...], ...]:
+    """[unit][hour]"""
+    hours = range(dispatch.lmp.shape[1])
+    roles: list[list[Role]] = [["" for _ in hours] for _ in system.units]
+    for t in hours:
+        for u in _ramp_limited(dispatch, t):
+            roles[u][t] = "ramp-limited"
+        for lever in _marginal(system, dispatch, t):
+            if system.levers.kind[lever] == Kind.OFFER:
+                roles[system.levers.owner[lever]][t] = "marginal"
+    return tuple(map(tuple, roles))
+
+
+def explain_price(
+    problem: Problem, system: System, dispatch: Dispatch, bus: int, hour: int, expected: float
+) -> str:
+    place = system.position[bus]
+    price, levers = dispatch.lmp[place, hour], system.levers
+    island = system.islands[system.islands[:, place].argmax()] > 0
+    marginal = [j for j in _marginal(system, dispatch, hour) if island[levers.bus[j]]]
+    setters = [j for j in marginal if abs(levers.sign[j] * levers.price[j] - price) < _SAME_PRICE]
+    lines = [
+        k
+        for k in np.flatnonzero(np.abs(dispatch.line_price[:, hour]) > BINDS)
+        if island[system.position[problem.lines[k].from_bus]]
+    ]
+    ramps = [u for u in _ramp_limited(dispatch, hour) if island[system.position[system.units[u].bus]]]
+
+    sentences = [f"The price at bus {bus} is {_money(price)}"]
+    if setters:
+        sentences[0] += f", set by {_lever(system, min(setters, key=lambda j: levers.bus[j] != place))}."
+    elif lines and marginal:
+        held_back = ["the offers of units that ramps hold back"] if ramps else []
+        sentences[0] += f", a mix of {_listed([_lever(system, j) for j in marginal] + held_back)}."
+    elif ramps:
+        sentences[0] += ", which no single offer sets: a MW more now would change other hours' dispatch too."
+    else:
+        sentences[0] += "."
+    if lines:
+        full = _listed([_line(problem, dispatch, k, hour) for k in lines])
+        sentences.append(
+            f"{_capital(full)} {'is' if len(lines) == 1 else 'are'} full, so prices differ by bus."
+        )
+    sentences += _ramp_sentences(system, dispatch, ramps, hour)
+    if not (lines or ramps):
+        sentences.append("No line or ramp binds.")
+    if not setters:
+        sentences += _beyond_the_offers(system, price, bool(lines), bool(ramps))
+    if abs(expected - price) >= _SAME_PRICE:
+        sentences.append(
+            f"That is on the wind day shown; over all {problem.scenarios:,} it averages {_money(expected)}."
+        )
+    return " ".join(sentences)
+
+
+def _beyond_the_offers(system: System, price: float, by_line: bool, by_ramp: bool) -> list[str]:
+    offers = [offer for unit in system.units for _, offer in unit.offers]
+    limit = " or ".join(["the full line"] * by_line + ["the ramp"] * by_ramp)
+    if limit and price > max(offers):
+        return [
+            f"It is above every offer because, to respect {limit}, cheap output must also give way to dear."
+        ]
+    if limit and price < max(0, min(offers)):
+        level = "negative" if price < 0 else "below every offer"
+        return [f"It is {level} because more load here would ease {limit} and let cheap output replace dear."]
+    return []
+
+
+def _lever(system: System, j: int) -> str:
+    levers = system.levers
+    bus, price = system.buses[levers.bus[j]], _money(levers.price[j])
+    if levers.kind[j] == Kind.OFFER:
+        return f"{_unit(system, levers.owner[j])} (offering {price})"
+    if levers.kind[j] == Kind.CURTAILMENT:
+        return f"wind curtailed at bus {bus} (more load saves the curtailment cost of {price})"
+    if levers.kind[j] == Kind.SHED:
+        return f"load shed at bus {bus} (at the shortage price of {price})"
+    return f"surplus spilled at bus {bus} (more load saves the shortage price of {price})"
+
+
+def _unit(system: System, u: int) -> str:
+    unit = system.units[u]
+    return f"unit {unit.name or u + 1} at bus {unit.bus}"
+
+
+def _line(problem: Problem, dispatch: Dispatch, k: int, hour: int) -> str:
+    line = problem.lines[k]
+    start, end = (line.from_bus, line.to_bus)[:: 1 if dispatch.flow_mw[k, hour] >= 0 else -1]
+    return f"the {line.limit_mw:g} MW line from bus {start} to bus {end}"
+
+
+def _ramp_sentences(system: System, dispatch: Dispatch, units: list[int], hour: int) -> list[str]:
+    names_by_move = defaultdict(list)
+    for u in units:
+        into_this = abs(dispatch.ramp_price[u, hour]) > BINDS
+        way = "up" if dispatch.ramp_price[u, hour if into_this else hour + 1] < 0 else "down"
+        names_by_move[f"{way} into {'this' if into_this else 'the next'} hour"].append(_unit(system, u))
+    return [
+        f"{_capital(_listed(names))} {'is at its' if len(names) == 1 else 'are at their'} ramp limit going {move}."
+        for move, names in names_by_move.items()
+    ]
+
+
+def _listed(items: list[str]) -> str:
+    if len(items) > _MOST_NAMED + 1:
+        items = [*items[:_MOST_NAMED], f"{len(items) - _MOST_NAMED} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def _money(price: float) -> str:
+    return f"{round(price, 2) + 0.0:,.2f} $/MWh".replace("-", "−")

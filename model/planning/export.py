@@ -1,0 +1,29 @@
+"""Writing a problem's MILP as an LP or MPS file, for another solver to read."""
+
+from pathlib import Path
+
+import highspy
+
+from model.control import Control
+from model.errors import Fault, InputError
+from model.planning.methods import exact_formulation
+from model.planning.search import Search
+from model.problem import Problem
+from model.solution import DEFAULT_GAP
+
+
+def write_milp(problem: Problem, path: Path | str, method: str = "kkt") -> None:
+    """The file maximises the profit. With prices from history, the method is always `direct`."""
+    path = Path(path)
+    if path.suffix not in (".lp", ".mps"):
+        raise InputError(f"{path.name} must end in .lp or .mps.")
+    if problem.risk_aversion:
+        raise InputError([Fault("risk_aversion", "must be 0: a cautious plan takes many MILPs, not one.")])
+    search = Search(problem, DEFAULT_GAP, None, Control())
+    search.start()
+    formulation = exact_formulation(search, method)
+    highs = formulation.milp.copy_with_binaries()
+    for column, name in enumerate(formulation.matrix.names()):
+        highs.passColName(column, name)
+    if highs.writeModel(str(path)) == highspy.HighsStatus.kError:
+        raise InputError(f"{path} cannot be written. Check that its folder exists and has room.")
