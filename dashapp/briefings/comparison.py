@@ -1,0 +1,148 @@
+"""The briefing on a comparison."""
+
+from collections.abc import Callable
+
+from dashapp.briefings.briefing import Amount, Briefing, Cell, Headline, Row, Table, in_pairs
+from dashapp.briefings.plans import hourly_table, investment_table
+from dashapp.briefings.sources import input_cell, inputs_table, sources_of
+from dashapp.charts import differences, overlays
+from dashapp.charts.theme import case_colour
+from dashapp.run_view import RunView
+from model.comparison import case as figures
+from model.comparison.compare import Comparison
+from model.comparison.contrast import Contrast, terms_of
+from model.comparison.inputs import differing_inputs
+from model.comparison.lines import LINE_LABELS, line_cents
+from model.comparison.verdict import quoted
+from model.formats import MISSING, count, money
+from model.run import Run
+
+
+def comparison_briefing(comparison: Comparison, bus: int | None = None) -> Briefing:
+    """`bus` narrows the hourly charts to one site."""
+    cases = comparison.cases
+    hourly = [draw(cases, bus) for draw in overlays.ALL]
+    waterfalls = [
+        differences.waterfall(contrast, index, comparison.basis)
+        for index, contrast in enumerate(comparison.contrasts, start=1)
+        if contrast.case.run.currency == contrast.baseline.run.currency
+    ]
+    paired = [differences.paired(comparison), differences.npv(comparison)]
+    rows: list[Row] = [
+        [_differing_inputs(comparison)],
+        *in_pairs([*waterfalls, *paired]),
+        [_profit_lines(comparison)],
+        *_side_by_side(_outcomes(comparison), _investment(comparison), len(cases)),
+        *in_pairs(hourly),
+    ]
+    return Briefing(
+        title=f"{cases[1].name if len(cases) == 2 else count(len(cases) - 1, 'case')} against {cases[0].name}",
+        lede=_basis_text(comparison),
+        verdict=comparison.verdict,
+        headlines=[_headline(comparison, i) for i in range(len(cases))],
+        cautions=comparison.cautions,
+        rows=rows,
+        sources=sources_of(cases),
+        appendix=[inputs_table(cases)],
+        data=[hourly_table(cases)],
+    )
+
+
+def _side_by_side(outcomes: Table, investment: Table | None, cases: int) -> list[Row]:
+    tables = [outcomes, investment] if investment else [outcomes]
+    return [tables] if cases == 2 else [[table] for table in tables]
+
+
+def _basis_text(comparison: Comparison) -> str:
+    if comparison.basis == "planned":
+        return "Profit lines are as planned, on each run's own scenarios."
+    days = {RunView(run).days_judged for run in comparison.runs}
+    return f"Profit lines are what each plan earned: the mean of {days.pop() if len(days) == 1 else 'its own replay'}."
+
+
+def _headline(comparison: Comparison, index: int) -> Headline:
+    case = comparison.cases[index]
+    run = case.run
+    earned = run.fresh if all(other.fresh for other in comparison.runs) else None
+    note = _against_baseline(comparison.contrasts[index - 1]) if index else "Baseline"
+    value = money(earned.mean if earned else run.profit, run.currency)
+    caption = f"{'Earned' if earned else 'Planned'} a day. {note}"
+    return Headline(case.name, value, caption, case_colour(index), case is comparison.verdict.winner)
+
+
+def _against_baseline(contrast: Contrast) -> str:
+    currency, difference = contrast.case.run.currency, contrast.difference
+    if contrast.obstacle:
+        return "Not paired"
+    reach = f" ± {money(difference.high - difference.mean, currency)}" if difference else ""
+    return f"{money(contrast.daily_gain, currency, signed=True)}{reach}{', within noise' * contrast.within_noise}"
+
+
+def _differing_inputs(comparison: Comparison) -> Table:
+    found = differing_inputs(comparison.runs)
+    rows = [
+        [f"{row.title}, {row.unit}" if row.unit else row.title, *map(input_cell, row.values)] for row in found
+    ]
+    head = ["Input", *(case.name for case in comparison.cases)]
+    return Table(
+        "Inputs that differ", "Differences", head, rows, "" if rows else "These runs have the same inputs."
+    )
+
+
+def _profit_lines(comparison: Comparison) -> Table:
+    cents = [c | {"total": sum(c.values())} for c in line_cents(comparison.runs, comparison.basis)]
+    currencies = [run.currency for run in comparison.runs]
+    one_currency = len(set(currencies)) == 1
+    head = [f"{currencies[0]} a day" if one_currency else "A day"]
+    rows: dict[str, list[Cell]] = {line: [LINE_LABELS.get(line, "Profit")] for line in cents[0]}
+    for i, case in enumerate(comparison.cases):
+        has_change = i > 0 and currencies[i] == currencies[0]
+        head += [case.name if one_currency else f"{case.name}, {currencies[i]}", *["Change"] * has_change]
+        for line, row in rows.items():
+            row.append(Amount(cents[i][line] / 100, 2))
+            if has_change:
+                row.append(Amount((cents[i][line] - cents[0][line]) / 100, 2, signed=True))
+    note = (
+        f"{_basis_text(comparison)} Costs are negative, and changes are from {quoted(comparison.cases[0])}."
+    )
+    return Table("Profit lines", "Profit lines", head, list(rows.values()), note, total=True)
+
+
+def _outcomes(comparison: Comparison) -> Table:
+    reads: dict[str, Callable[[Run], Amount]] = {
+        "Planned profit": lambda run: Amount(run.profit),
+        "Profit earned": lambda run: Amount(run.fresh and run.fresh.mean),
+        "Gain over doing nothing": lambda run: Amount(
+            run.fresh.gain.mean if run.fresh else run.promised_gain
+        ),
+        "of which from moving the price": lambda run: Amount(
+            (run.fresh or run).gain_split.from_moving_the_price
+        ),
+        "Worst 5% of days": lambda run: Amount(run.fresh and run.fresh.cvar95),
+        "Energy bid, MWh": lambda run: Amount(figures.bid_mwh(run), 1),
+        "Mean incentive, per MWh": lambda run: Amount(figures.mean_incentive(run), 1),
+        "Deviation ratio": lambda run: Amount(figures.deviation_ratio(run), 2, share=True),
+        "Peak-to-valley cut, MW": lambda run: Amount(figures.peak_to_valley_cut_mw(run), 1),
+    }
+    rows: list[list[Cell]] = [[label, *map(read, comparison.runs)] for label, read in reads.items()]
+    paired = [contrast.difference for contrast in comparison.contrasts]
+    for label, end in (
+        ("Paired difference", "mean"),
+        ("95% interval, from", "low"),
+        ("95% interval, to", "high"),
+    ):
+        rows.append([label, MISSING, *(Amount(getattr(d, end, None), 2, signed=True) for d in paired)])
+    currencies = " or ".join(dict.fromkeys(run.currency for run in comparison.runs))
+    head = ["", *(case.name for case in comparison.cases)]
+    known = [row for row in rows if any(isinstance(cell, Amount) and cell.known for cell in row)]
+    return Table("Outcomes", "Outcomes", head, known, f"Money is in {currencies} a day.")
+
+
+def _investment(comparison: Comparison) -> Table | None:
+    columns = {
+        contrast.case.name: (contrast.investment, terms_of(study, comparison.terms))
+        for contrast in comparison.contrasts
+        if contrast.investment and (study := contrast.case.run.study)
+    }
+    baseline = comparison.cases[0]
+    return investment_table(columns, quoted(baseline), baseline.run.currency) if columns else None

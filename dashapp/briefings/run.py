@@ -1,0 +1,119 @@
+"""The briefing on one run."""
+
+from dashapp.briefings.briefing import Amount, Briefing, Cell, Headline, Row, Table, in_pairs
+from dashapp.briefings.plans import hourly_table, investment_table
+from dashapp.briefings.sources import inputs_table, sources_of
+from dashapp.charts import battery, plan, risk
+from dashapp.run_view import RunView
+from model.comparison.case import Case, bid_mwh, deviation_ratio
+from model.comparison.lines import LINE_LABELS
+from model.comparison.verdict import Verdict
+from model.formats import count, number, percent
+from model.investment import investment_case
+from model.run import Run
+from model.sheets import bid_sheet
+
+
+def run_briefing(case: Case) -> Briefing:
+    run, view = case.run, RunView(case.run)
+    charts = [plan.bids, plan.prices, battery.state_of_charge, plan.deviation, plan.net_load, plan.incentives]
+    if run.fresh:
+        charts.append(risk.backtest if run.fresh.kind == "backtest" else risk.gain_distribution)
+        charts.append(risk.profit_distribution)
+    tables = [_profit_lines(run)]
+    if run.fresh and run.study:
+        columns = {"This plan": (investment_case(run), run.study.investment)}
+        tables.append(investment_table(columns, "no battery and no programme", run.currency))
+    rows: list[Row] = [*in_pairs([draw(view) for draw in charts]), tables]
+    size = [count(len(run.problem.sites), "site"), count(run.problem.scenarios, "scenario")]
+    return Briefing(
+        title=case.name,
+        lede=" · ".join(filter(None, [str(run.day.date or ""), run.day.time_zone, *size])),
+        verdict=_verdict(view),
+        headlines=_headlines(view),
+        cautions=[notice.text for notice in run.notices if notice.kind == "warning"],
+        rows=rows,
+        sources=sources_of([case]),
+        appendix=[_bid_sheet(run), inputs_table([case])],
+        data=[hourly_table([case])],
+    )
+
+
+def _verdict(view: RunView) -> Verdict:
+    run = view.run
+    split = (run.fresh or run).gain_split
+    parts = (
+        f"Of that, {view.money(split.at_unchanged_prices)} comes at unchanged prices and "
+        f"{view.money(split.from_moving_the_price)} from moving the price."
+    )
+    if run.fresh is None:
+        headline = f"The plan promises {view.money(run.promised_gain)} a day more than doing nothing."
+        return Verdict(None, headline, (parts, "It was not replayed, so it may earn less than it promises."))
+    gain = run.fresh.gain
+    headline = f"The plan earns {view.money(abs(gain.mean))} a day {'less' if gain.mean < 0 else 'more'} than doing nothing."
+    interval = (
+        f"On {view.days_judged}, the gain's 95% interval is {view.money(gain.low)} to {view.money(gain.high)}"
+        f"{', so it is within noise' * gain.within_noise}."
+    )
+    return Verdict(None, headline, (parts, interval, *([investment_case(run).sentence] if run.study else [])))
+
+
+def _headlines(view: RunView) -> list[Headline]:
+    run, fresh = view.run, view.run.fresh
+    planned = Headline(
+        "Planned profit", view.money(run.profit), f"on {count(run.problem.scenarios, 'scenario')}"
+    )
+    bids = Headline(
+        "Energy bid", f"{number(bid_mwh(run), 1)} MWh", f"deviation {percent(deviation_ratio(run), 1)}"
+    )
+    if fresh is None:
+        return [
+            Headline("Promised gain", view.money(run.promised_gain), "over doing nothing", lead=True),
+            planned,
+            bids,
+        ]
+    reach = view.money(fresh.gain.high - fresh.gain.mean)
+    return [
+        Headline("Gain over doing nothing", view.money(fresh.gain.mean), f"± {reach} a day", lead=True),
+        Headline("Profit earned", view.money(fresh.mean), f"on {view.days_judged}"),
+        planned,
+        Headline(
+            "Worst 5% of days", view.money(fresh.cvar95), f"chance of a loss {percent(fresh.loss_chance, 1)}"
+        ),
+        bids,
+    ]
+
+
+def _profit_lines(run: Run) -> Table:
+    columns = {"Doing nothing": run.do_nothing.lines, "Planned": run.lines}
+    columns |= {"Earned": run.fresh.lines} if run.fresh else {}
+    cents = [lines.in_cents() for lines in columns.values()]
+    rows: list[list[Cell]] = [
+        [label, *(Amount(column[line] / 100, 2) for column in cents)]
+        for line, label in LINE_LABELS.items()
+        if any(column[line] for column in cents)
+    ]
+    rows.append(["Profit", *(Amount(sum(column.values()) / 100, 2) for column in cents)])
+    note = "Costs are negative. Doing nothing is on the scenarios planned on."
+    return Table("Profit lines", "Profit lines", [f"{run.currency} a day", *columns], rows, note, total=True)
+
+
+def _bid_sheet(run: Run) -> Table:
+    unit = f"{run.currency}/MWh"
+    head = ["Date", "Time zone", "Hour ending", "Bus", "Bid, MW", f"Bid price, {unit}", f"Incentive, {unit}"]
+    rows: list[list[Cell]] = [
+        [
+            *(str(bid.date or ""), bid.time_zone or "", str(bid.hour_ending)),
+            *(
+                Amount(bid.bus, None),
+                Amount(bid.bid_mw, None),
+                Amount(bid.bid_price, 2),
+                Amount(bid.incentive, 2),
+            ),
+            *(Amount(bid.expected_lmp, 2), Amount(bid.clear_chance, share=True), "yes" * bid.above_lmp),
+        ]
+        for bid in bid_sheet(run)
+    ]
+    after = [f"Expected price, {unit}", "Chance of clearing", "Above the price"]
+    note = "A real market would not accept a bid above its price." if rows else "The plan makes no bid."
+    return Table("Bid sheet", "Bid sheet", [*head, *after], rows, note, text_columns=3)

@@ -1,0 +1,87 @@
+"""The runs that a command's words name, solved first where they have to be."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+from dashapp.batches import Batch
+from dashapp.briefings.stored import stored_case
+from dashapp.cli.sources import load_source
+from dashapp.cli.terminal import progress
+from dashapp.workspace import workspace
+from model.comparison.case import Case
+from model.errors import InputError, NoPlanError
+from model.problem import Problem
+from model.readers.files import read_file
+from model.run import read_run
+from model.study.changes import parse_settings, with_changes
+from model.study.schema import Study
+from model.validation import parse_json
+
+_POLL_S = 0.25
+
+
+def source_of(word: str, settings: Sequence[str] | None = None) -> Study | Problem:
+    """As `load_source`, and also of a stored run by its id."""
+    if workspace().runs.info(word) is None:
+        return load_source(word, settings)
+    source = workspace().runs.source(word)
+    if settings and isinstance(source, Problem):
+        raise InputError(f"Run {word} was solved from a problem file. Use --set on that file instead.")
+    return with_changes(source, parse_settings(settings or ())) if isinstance(source, Study) else source
+
+
+def cases_of(words: Sequence[str], settings: Sequence[str] | None = None) -> list[Case]:
+    """Each word is a run's id, a run file, a preset, a study or a problem, or `KEY=VALUE`: the first with a change.
+
+    Every word is read before anything is solved. With settings, even a finished run is solved again with them.
+    """
+    read = [_read(word, words[0], list(settings or ())) for word in words]
+    runs = workspace().runs
+    found = [entry if isinstance(entry, Case | str) else runs.submit(entry) for entry in read]
+    wait_for([entry for entry in found if isinstance(entry, str)], "runs")
+    cases = [stored_case(entry) if isinstance(entry, str) else entry for entry in found]
+    # A run that was solved before keeps its old name in the store, but here it goes by the one asked for.
+    return [
+        Case(case.id, entry.name, case.run, case.note) if isinstance(entry, Study | Problem) else case
+        for case, entry in zip(cases, read, strict=True)
+    ]
+
+
+def _read(word: str, first: str, settings: list[str]) -> Case | str | Study | Problem:
+    if "=" in word and not Path(word).exists():
+        if word == first:
+            raise InputError(f"{word[:60]} changes the first run, so name one before it, such as default.")
+        return source_of(first, [*settings, *word.split(";")]).model_copy(update={"name": word[:200]})
+    if not settings and workspace().runs.info(word):
+        return word
+    if not settings and word.lower().endswith(".json"):
+        content = read_file(Path(word))
+        if "plan" in parse_json(content, word):
+            run = read_run(content, word)
+            return Case(
+                f"file-{hashlib.sha256(content).hexdigest()[:8]}", run.name or Path(word).stem, run, run.note
+            )
+    source = source_of(word, settings)
+    return source if source.name else source.model_copy(update={"name": Path(word).stem})
+
+
+def wait_for(run_ids: Sequence[str], things: str) -> Batch:
+    """Ctrl-C stops the runs that are left, and keeps those that are done."""
+    with progress() as control:
+        while (batch := Batch.of(run_ids)).under_way:
+            solved = sum(batch.solved)
+            control.report(
+                stage=f"{solved} of {len(run_ids)} {things} solved", fraction=solved / len(run_ids)
+            )
+            if control.remaining() <= 0:
+                workspace().jobs.stop(*run_ids)
+            waiting = next(run.id for run in batch.runs if run and run.state in ("queued", "running"))
+            workspace().jobs.wait(waiting, _POLL_S)
+    return batch
+
+
+def check_all_solved(batch: Batch) -> None:
+    if not all(batch.solved):
+        left = f"{batch.solved.count(False)} of {len(batch.run_ids)} runs are not solved."
+        raise NoPlanError("\n".join([f"{left} The same command carries on from here.", *batch.failures[:5]]))

@@ -1,0 +1,37 @@
+"""`loadbid compare`"""
+
+from typing import Annotated
+
+import typer
+
+from dashapp.cli.briefing import OutOption, check_outputs, print_briefing, write_outputs
+from dashapp.cli.sources import SetOption
+
+
+def command(
+    runs: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="BASELINE OTHER...",
+            help="Run ids, run files, presets, studies or problems. `KEY=VALUE` is the baseline with that change.",
+        ),
+    ],
+    out: OutOption = None,
+    settings: SetOption = None,
+    planned: Annotated[
+        bool, typer.Option("--planned", help="Show profit lines as planned, not as earned.")
+    ] = False,
+) -> None:
+    """Compare 2 to 6 runs, and say which wins and why.
+
+    For example: `compare default battery.scale=2 residents.method=random`
+    """
+    from dashapp.briefings.stored import briefing_on
+    from dashapp.cli.cases import cases_of
+    from model.comparison.compare import check_case_count
+
+    check_case_count(len(runs))
+    check_outputs(out)
+    briefing = briefing_on(cases_of(runs, settings), {"basis": "planned" if planned else "earned"})
+    print_briefing(briefing, [briefing.sources.runs, *briefing.tables])
+    write_outputs(briefing, out)

@@ -1,0 +1,34 @@
+"""`loadbid milp`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dashapp.cli.sources import SetOption, SourceArgument, load_source
+from dashapp.cli.terminal import check_writable, console, progress, write_file
+from model.version import __version__
+
+
+def command(
+    source: SourceArgument,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A name that ends in .lp or .mps.")] = Path(
+        "loadbid.lp"
+    ),
+    settings: SetOption = None,
+) -> None:
+    """Write the paper's single-level MILP as an LP or MPS file, for another solver."""
+    from dashapp.exports.milp import check_suffix, milp_bytes
+    from model.study.build import build_problem
+    from model.study.schema import Study
+
+    check_suffix(out.suffix.lower())
+    check_writable(out)
+    inputs = load_source(source, settings)
+    heading = [
+        f"{inputs.name or 'Untitled'}: written by loadbid {__version__} from {' '.join([source, *(settings or ())])}."
+    ]
+    with progress() as control:
+        problem = build_problem(inputs, None, control) if isinstance(inputs, Study) else inputs
+    write_file(out, milp_bytes(problem, out.suffix.lower(), heading))
+    console.print(f"Wrote {out}", soft_wrap=True)

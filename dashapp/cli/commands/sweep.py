@@ -1,0 +1,65 @@
+"""`loadbid sweep`"""
+
+from typing import Annotated
+
+import typer
+
+from dashapp.cli.briefing import OutOption, check_outputs, print_briefing, write_outputs
+from dashapp.cli.sources import SetOption
+from model.errors import InputError
+
+
+def command(
+    source: Annotated[
+        str, typer.Argument(metavar="SOURCE", help="A preset, a study, a run file or a run's id.")
+    ],
+    vary: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[KEY[=VALUES]]...",
+            help="One input for a curve, two for a heat map: `tau=1,1.5,2`, `battery.scale=0:2:0.5`, or a key alone.",
+        ),
+    ] = None,
+    tornado: Annotated[
+        bool, typer.Option("--tornado", help="Vary each input alone. With none named: the main ones.")
+    ] = False,
+    result: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="What to rank by: gain, npv, profit, worst_days, planned_profit, bid, deviation or peak_cut.",
+        ),
+    ] = "",
+    out: OutOption = None,
+    settings: SetOption = None,
+) -> None:
+    """Solve a study over the values of one or two inputs. Ctrl-C stops it; the same command resumes it.
+
+    For example: `sweep default battery.scale=0,1,2 residents.incentives=6,9,12`
+    """
+    from dashapp.batches import saved_sweep, start_sweep
+    from dashapp.briefings.stored import briefing_for, measure_in
+    from dashapp.cli.cases import check_all_solved, source_of, wait_for
+    from model.comparison.axes import main_inputs, parse_axis, tornado_axis
+    from model.comparison.sweep import make_sweep
+    from model.study.schema import Study
+
+    check_outputs(out)
+    study = source_of(source, settings)
+    if not isinstance(study, Study):
+        raise InputError(
+            "A sweep varies a study, and this is a problem: its inputs are already worked out.", source
+        )
+    words = [word.partition("=") for word in vary or (main_inputs(study) if tornado else ())]
+    axes = [
+        tornado_axis(study, key) if tornado and not text else parse_axis(study, key, text)
+        for key, _, text in words
+    ]
+    sweep = make_sweep(study, axes, "tornado" if tornado else None)
+    query = {"result": measure_in({"result": result}, sweep).key, "sweep": start_sweep(sweep)}
+    batch = wait_for(saved_sweep(query["sweep"]).run_ids, "points")
+    if any(batch.solved):
+        briefing = briefing_for(query)
+        print_briefing(briefing)
+        write_outputs(briefing, out)
+    check_all_solved(batch)

@@ -1,0 +1,30 @@
+"""The MILP as an LP or MPS file, headed by where it came from."""
+
+import tempfile
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+
+from model.errors import InputError
+from model.problem import Problem
+
+_COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
+
+
+def check_suffix(suffix: str) -> None:
+    if suffix not in _COMMENT_MARKS:
+        raise InputError(f"The MILP is written as .lp or .mps, not as {suffix or 'a file with no ending'}.")
+
+
+def milp_bytes(problem: Problem, suffix: str, heading: Sequence[str], method: str = "kkt") -> bytes:
+    from model.planning.export import write_milp
+
+    check_suffix(suffix)
+    lines = [
+        line for text in heading for line in textwrap.wrap(" ".join(text.replace("τ", "tau").split()), 76)
+    ]
+    comments = "".join(f"{_COMMENT_MARKS[suffix]} {line}\n" for line in lines)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"loadbid{suffix}")
+        write_milp(problem, path, method)
+        return comments.encode("ascii", errors="replace") + path.read_bytes()

@@ -1,0 +1,146 @@
+"""The Compare page: which case is better, and why?"""
+
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, callback, html
+
+from dashapp.briefings.stored import Query, briefing_for, run_ids_in
+from dashapp.components.briefing_view import briefing_view
+from dashapp.components.export_menu import QUERY, export_menu
+from dashapp.components.feedback import empty_state, notice
+from dashapp.components.job_view import JobView
+from dashapp.components.layout import button, card, page, page_header
+from dashapp.components.run_choices import run_choices
+from dashapp.components.terms_form import terms_form, terms_query
+from dashapp.navigation import Page, Visit, go_to, set_address
+from dashapp.runs import RunInfo
+from dashapp.workspace import workspace
+from model.comparison.compare import MOST_CASES
+from model.comparison.examples import example_studies
+from model.study.files import preset
+from model.study.schema import Study
+
+_ALL_SITES = "all"
+_VIEW = JobView("compare", "Solving the cases", lambda _ids, query: briefing_view(briefing_for(query)))
+
+
+def address(query: Query) -> str:
+    return f"/compare?{urlencode(query, safe=',')}"
+
+
+def layout(visit: Visit) -> html.Div:
+    asked = run_ids_in(visit.query) if "runs" in visit.query else _latest(visit.run_id)
+    found = {run_id: workspace().runs.info(run_id) for run_id in asked[:MOST_CASES]}
+    chosen = [info for info in found.values() if info]
+    query = visit.query | {"runs": ",".join(info.id for info in chosen)}
+    if len(chosen) > 1:
+        set_address(address(query))
+    left_out = [f"There is no run {run_id[:40]!r} here." for run_id, info in found.items() if info is None]
+    if len(asked) > MOST_CASES:
+        left_out.append(
+            f"A comparison takes {MOST_CASES} runs at most, so only the first {MOST_CASES} are shown."
+        )
+    export = html.Div(export_menu(query=query), id="compare-export", hidden=len(chosen) < 2)
+    return page(
+        page_header("Compare", "Which case is better, and why?", [export]),
+        _controls(chosen, query),
+        notice(" ".join(left_out), "warning") if left_out else None,
+        html.Div(_body(query), id="compare-body"),
+    )
+
+
+def _latest(current: str | None) -> list[str]:
+    """The run last looked at, against the newest other one that somebody solved by hand."""
+    solved = [info.id for info in workspace().runs.search(origin="", limit=20) if info.has_result]
+    return list(dict.fromkeys(filter(None, [current, *solved])))[1::-1]
+
+
+def _site_choices(run_ids: Sequence[str]) -> list[dict[str, str]]:
+    buses = sorted({site.bus for run_id in run_ids for site in workspace().runs.source(run_id).sites})
+    return [
+        {"value": _ALL_SITES, "label": "All sites"},
+        *({"value": str(b), "label": f"Bus {b}"} for b in buses),
+    ]
+
+
+def _controls(chosen: Sequence[RunInfo], query: Query) -> html.Div:
+    ids, choices = [info.id for info in chosen], run_choices(chosen, lambda info: info.has_result)
+    look: dict[str, Any] = {"size": "xs", "searchable": True, "nothingFoundMessage": "No such run"}
+    fixed: dict[str, Any] = {"size": "xs", "allowDeselect": False}
+    bases = [{"value": "earned", "label": "As earned"}, {"value": "planned", "label": "As planned"}]
+    pickers = [
+        dmc.Select(
+            id="compare-baseline", label="Baseline", data=choices, value=next(iter(ids), None), **look | fixed
+        ),
+        dmc.MultiSelect(
+            id="compare-others",
+            label=f"Against (up to {MOST_CASES - 1})",
+            data=choices,
+            value=ids[1:],
+            maxValues=MOST_CASES - 1,
+            hidePickedOptions=True,
+            **look,
+        ),
+        dmc.Select(
+            id="compare-basis", label="Profit lines", data=bases, value=query.get("basis", "earned"), **fixed
+        ),
+        dmc.Select(
+            id="compare-bus",
+            label="Hourly charts",
+            data=_site_choices(ids),
+            value=query.get("bus", _ALL_SITES),
+            **fixed,
+        ),
+    ]
+    study = workspace().runs.source(ids[-1]) if ids else None
+    terms = terms_form("compare-term", study if isinstance(study, Study) else Study(), query)
+    return card(html.Div(pickers, className="compare-pickers"), terms)
+
+
+def _body(query: Query) -> Any:
+    run_ids = run_ids_in(query)
+    if len(run_ids) > 1:
+        return _VIEW(run_ids, query=dict(query))
+    advice = "Pick a baseline and at least one other run. Every solve on the Plan page adds a run."
+    example = button(
+        "Compare learning, random calls and no battery", "compare-example", "player-play", primary=True
+    )
+    return empty_state("Choose runs to compare", advice, example, "git-compare")
+
+
+@callback(
+    Output("compare-body", "children"),
+    Output(QUERY, "data", allow_duplicate=True),
+    Output("compare-export", "hidden"),
+    Output("compare-bus", "data"),
+    Input("compare-baseline", "value"),
+    Input("compare-others", "value"),
+    Input("compare-basis", "value"),
+    Input("compare-bus", "value"),
+    Input({"compare-term": ALL}, "value"),
+    prevent_initial_call=True,
+)
+def choose(
+    baseline: str | None, others: list[str], basis: str, bus: str, terms: list[str | None]
+) -> tuple[Any, ...]:
+    run_ids = list(dict.fromkeys(filter(None, [baseline, *others])))
+    options = {"basis": basis, "bus": bus}
+    query = {
+        "runs": ",".join(run_ids),
+        **{k: v for k, v in options.items() if v and v not in ("earned", _ALL_SITES)},
+    }
+    query |= terms_query(terms)
+    set_address(address(query))
+    return _body(query), query, len(run_ids) < 2, _site_choices(run_ids)
+
+
+@callback(Input("compare-example", "n_clicks"), prevent_initial_call=True)
+def show_example(clicks: int | None) -> None:
+    if clicks:
+        go_to(address({"runs": ",".join(map(workspace().runs.submit, example_studies(preset("default"))))}))
+
+
+PAGE = Page("/compare", "Compare", "git-compare", layout, order=20)

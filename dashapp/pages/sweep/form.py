@@ -1,0 +1,229 @@
+"""Choosing what to sweep, and starting it."""
+
+from itertools import groupby
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, ctx, html, no_update
+
+from dashapp.batches import SWEEP, saved_sweep, start_sweep
+from dashapp.components.feedback import notice
+from dashapp.components.layout import attributes, button, card, link, stack
+from dashapp.components.run_choices import run_choices
+from dashapp.navigation import go_to
+from dashapp.workspace import workspace
+from model.comparison import axes
+from model.comparison.axes import Axis
+from model.comparison.sweep import Shape, Sweep, make_sweep
+from model.errors import InputError
+from model.formats import count
+from model.study.changes import value_text
+from model.study.files import preset, preset_names
+from model.study.schema import Study
+
+_SHAPES = {"curve": "Curve", "heat_map": "Heat map", "tornado": "Tornado"}
+_FIRST_KEYS = ("battery.scale", axes.INCENTIVE)
+_MOST_EARLIER = 8
+_SELECT: dict[str, Any] = {"size": "xs", "searchable": True, "nothingFoundMessage": "Nothing found"}
+
+
+def base_study(choice: str) -> Study:
+    """From an entry of the list: `preset:NAME`, `sweep:ID` or a run's id."""
+    kind, _, name = choice.rpartition(":")
+    if kind:
+        return preset(name) if kind == "preset" else saved_sweep(name).sweep.study
+    source, info = workspace().runs.source(name), workspace().runs.info(name)
+    if not isinstance(source, Study) or info is None:
+        raise InputError("This run was solved from a problem file, which has no study to vary.")
+    return source.model_copy(update={"name": info.name})
+
+
+def open_sweep(sweep: Sweep) -> None:
+    go_to(f"/sweep?sweep={start_sweep(sweep)}")
+
+
+def sweep_form(run_id: str | None, sweep_id: str | None, shown: Sweep | None) -> html.Div:
+    info = workspace().runs.info(run_id) if run_id else None
+    current = [info] if info and info.kind == "study" else []
+    presets = [{"value": f"preset:{name}", "label": preset(name).name} for name in preset_names()]
+    bases = [{"group": "Presets", "items": presets}, *run_choices(current, lambda run: run.kind == "study")]
+    base = current[0].id if current else "preset:default"
+    if shown:
+        base = f"sweep:{sweep_id}"
+        bases.insert(
+            0, {"group": "This sweep", "items": [{"value": base, "label": shown.study.name or "Untitled"}]}
+        )
+    study, shape = base_study(base), shown.shape if shown else "curve"
+    swept = list(shown.axes) if shown and shape != "tornado" else []
+    swept += [axes.usual_axis(study, key) for key in _FIRST_KEYS if all(key != axis.key for axis in swept)]
+    main = [axis.key for axis in shown.axes] if shown and shape == "tornado" else axes.main_inputs(study)
+    choices = _input_choices(study)
+    fields = [
+        dmc.Select(
+            id="sweep-base", label="Start from", data=bases, value=base, allowDeselect=False, **_SELECT
+        ),
+        dmc.SegmentedControl(
+            id="sweep-shape",
+            data=[{"value": value, "label": label} for value, label in _SHAPES.items()],
+            value=shape,
+            size="xs",
+            fullWidth=True,
+            **attributes(aria_label="Kind of sweep"),
+        ),
+        *(_axis_fields(i, study, swept[i], choices, _hidden(shape)[i]) for i in range(2)),
+        html.Div(
+            dmc.MultiSelect(
+                id="sweep-main",
+                label="Inputs",
+                description="Each is set low and high, or to every other choice.",
+                data=choices,
+                value=main,
+                **_SELECT,
+            ),
+            id="sweep-part-2",
+            hidden=_hidden(shape)[2],
+        ),
+        html.Div(id="sweep-faults"),
+        button("Start", "sweep-start", "player-play", primary=True, size="sm", fullWidth=True),
+    ]
+    return stack(card(*fields, title="New sweep"), _earlier(sweep_id))
+
+
+def _hidden(shape: Shape) -> tuple[bool, bool, bool]:
+    """The first input, the second, and the tornado's list."""
+    return shape == "tornado", shape != "heat_map", shape != "tornado"
+
+
+def _input_choices(study: Study) -> list[dict[str, Any]]:
+    items = axes.sweepable_inputs(study).values()
+    first = {
+        name: i for i, name in enumerate(dict.fromkeys(["Battery", "Residents", *(i.group for i in items)]))
+    }
+    groups = groupby(sorted(items, key=lambda item: first[item.group]), lambda item: item.group)
+    return [
+        {"group": name, "items": [{"value": item.key, "label": axes.input_label(item)} for item in members]}
+        for name, members in groups
+    ]
+
+
+def _levels_text(axis: Axis) -> str:
+    return ", ".join(value_text(level).replace(",", "") for level in axis.levels)
+
+
+def _levels_help(study: Study, key: str) -> str:
+    item = axes.sweepable_input(study, key)
+    if item.kind in ("choice", "boolean"):
+        return f"Any of {item.range_text or 'no, yes'}."
+    meaning = "One level, paid all day." if key == axes.INCENTIVE else item.help
+    unit = f" Unit: {item.unit_in(study.currency)}." if item.unit else ""
+    return f"{meaning}{unit} A list, or from:to:step."
+
+
+def _axis_fields(
+    index: int, study: Study, axis: Axis, choices: list[dict[str, Any]], hidden: bool
+) -> html.Div:
+    input_label, levels_label = (("Input", "Values"), ("Second input", "Its values"))[index]
+    key = dmc.Select(
+        id=f"sweep-key-{index}",
+        label=input_label,
+        data=choices,
+        value=axis.key,
+        allowDeselect=False,
+        **_SELECT,
+    )
+    levels = dmc.TextInput(
+        id=f"sweep-levels-{index}",
+        label=levels_label,
+        value=_levels_text(axis),
+        description=_levels_help(study, axis.key),
+        inputWrapperOrder=["label", "input", "error", "description"],
+        size="xs",
+    )
+    return html.Div([key, levels], id=f"sweep-part-{index}", className="sweep-axis", hidden=hidden)
+
+
+def _earlier(shown_id: str | None) -> html.Div | None:
+    links = []
+    for sweep_id in workspace().saved.ids(SWEEP)[:_MOST_EARLIER]:
+        sweep = saved_sweep(sweep_id).sweep
+        detail = html.Span(
+            f"{count(len(sweep.points), 'point')} from {sweep.study.name}", className="muted small"
+        )
+        links.append(
+            link([sweep.title, detail], f"/sweep?sweep={sweep_id}", "current" * (sweep_id == shown_id))
+        )
+    ask = link("Ready-made questions", "/sweep", "small") if shown_id else None
+    return card(html.Div(links, className="sweep-list"), ask, title="Sweeps") if links else None
+
+
+@callback(
+    [Output(f"sweep-part-{i}", "hidden") for i in range(3)],
+    Input("sweep-shape", "value"),
+    prevent_initial_call=True,
+)
+def show_parts(shape: Shape) -> tuple[bool, bool, bool]:
+    return _hidden(shape)
+
+
+@callback(
+    Output("sweep-key-0", "data"),
+    Output("sweep-key-1", "data"),
+    Output("sweep-main", "data"),
+    Output("sweep-main", "value"),
+    Input("sweep-base", "value"),
+    prevent_initial_call=True,
+)
+def offer_inputs(base: str) -> tuple[Any, ...]:
+    study = base_study(base)
+    return *[_input_choices(study)] * 3, axes.main_inputs(study)
+
+
+def suggest_levels(key: str | None, base: str) -> tuple[Any, Any]:
+    if key is None:
+        return no_update, no_update
+    study = base_study(base)
+    return _levels_text(axes.usual_axis(study, key)), _levels_help(study, key)
+
+
+for _index in range(2):
+    callback(
+        Output(f"sweep-levels-{_index}", "value"),
+        Output(f"sweep-levels-{_index}", "description"),
+        Input(f"sweep-key-{_index}", "value"),
+        State("sweep-base", "value"),
+        prevent_initial_call=True,
+    )(suggest_levels)
+
+
+@callback(
+    Output("sweep-faults", "children"),
+    *(Output(f"sweep-levels-{i}", "error") for i in range(2)),
+    Input("sweep-start", "n_clicks"),
+    *(Input(f"sweep-levels-{i}", "n_submit") for i in range(2)),
+    *(
+        State(f"sweep-{name}", "value")
+        for name in ("base", "shape", "main", "key-0", "levels-0", "key-1", "levels-1")
+    ),
+    running=[(Output("sweep-start", "loading"), True, False)],
+    prevent_initial_call=True,
+)
+def start(*values: Any) -> tuple[Any, ...]:
+    if not ctx.triggered[0]["value"]:
+        return None, None, None
+    base, shape, main, *fields = values[3:]
+    typed = [
+        pair for pair, hidden in zip((fields[:2], fields[2:]), _hidden(shape), strict=False) if not hidden
+    ]
+    try:
+        study = base_study(base)
+        if not all(key for key, _ in typed) or not (typed or main):
+            raise InputError("Choose what to vary.")
+        swept = [axes.parse_axis(study, key, text) for key, text in typed]
+        open_sweep(make_sweep(study, swept or [axes.tornado_axis(study, key) for key in main], shape))
+    except InputError as error:
+        beside = [
+            next((f"This {f.cause}" for f in error.faults if f.place.startswith(str(key))), None)
+            for key, _ in typed
+        ]
+        return None if any(beside) else notice(str(error), "bad"), *[*beside, None, None][:2]
+    return None, None, None

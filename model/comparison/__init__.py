@@ -1,0 +1,1 @@
+"""Runs set side by side: comparisons, sweeps and the paper's study."""

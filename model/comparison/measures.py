@@ -1,0 +1,106 @@
+"""The results that a sweep can show, read off each point's run."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from model.comparison.case import bid_mwh, deviation_ratio, peak_to_valley_cut_mw
+from model.comparison.pairing import solver_slack
+from model.formats import money, number
+from model.investment import investment_case
+from model.run import Run
+from model.schema import Floats
+from model.settlement.fresh import Estimate
+from model.study.sections import Investment
+
+
+@dataclass(frozen=True)
+class Measure:
+    key: str
+    label: str
+    unit: str
+    decimals: int = 0
+    better: int = 1
+    """−1 where less is better."""
+
+    @property
+    def phrase(self) -> str:
+        """The label inside a sentence."""
+        return self.label if self.label.isupper() else self.label[0].lower() + self.label[1:]
+
+    def unit_in(self, currency: str) -> str:
+        return self.unit.replace("$", currency)
+
+    def text(self, value: float, currency: str, *, signed: bool = False) -> str:
+        if self.unit.startswith("$"):
+            return money(value, currency, self.decimals, signed=signed) + self.unit[1:]
+        return f"{number(value, self.decimals, signed=signed)}{'' if self.unit == '%' else ' '}{self.unit}"
+
+
+MEASURES = {
+    measure.key: measure
+    for measure in (
+        Measure("gain", "Gain over doing nothing", "$ a day"),
+        Measure("npv", "NPV", "$"),
+        Measure("profit", "Profit earned", "$ a day"),
+        Measure("worst_days", "Profit on the worst 5% of days", "$ a day"),
+        Measure("planned_profit", "Planned profit", "$ a day"),
+        Measure("bid", "Energy bid", "MWh", 1),
+        Measure("deviation", "Deviation ratio", "%", 2, better=-1),
+        Measure("peak_cut", "Peak-to-valley cut", "MW", 1),
+    )
+}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """All that a sweep needs of one run: small, so that hundreds can be kept at hand."""
+
+    values: dict[str, float]
+    daily: dict[str, Floats]
+    """Of the measures that are means over days: the values whose mean that is."""
+    slack: dict[str, float]
+    """Of the same measures: how much the solver's gap leaves open."""
+    draws: str | None
+    costs: tuple[float, float]
+    """To build, and a year to run."""
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, run: Run, terms: Investment) -> Self:
+        ratio, fresh = deviation_ratio(run), run.fresh
+        values = {"planned_profit": run.profit, "bid": bid_mwh(run), "peak_cut": peak_to_valley_cut_mw(run)}
+        values |= {} if ratio is None else {"deviation": 100 * ratio}
+        warnings = tuple(notice.text for notice in run.notices if notice.kind == "warning")
+        if fresh is None:
+            return cls(values, {}, {}, None, (0, 0), warnings)
+        case, gain, slack = (
+            investment_case(run, terms=terms),
+            fresh.daily - fresh.do_nothing.daily,
+            solver_slack(run),
+        )
+        days_in_life = case.days_per_year * case.annuity
+        return cls(
+            values
+            | {"gain": fresh.gain.mean, "npv": case.npv, "profit": fresh.mean, "worst_days": fresh.cvar95},
+            {"gain": gain, "profit": fresh.daily, "npv": case.npv + days_in_life * (gain - gain.mean())},
+            {"gain": slack, "profit": slack, "npv": days_in_life * slack},
+            fresh.draws,
+            (case.capital_cost, case.yearly_cost),
+            warnings,
+        )
+
+    def interval(self, measure: Measure) -> Estimate | None:
+        daily = self.daily.get(measure.key)
+        return Estimate.of(daily) if daily is not None and len(daily) > 1 else None
+
+    def within_noise_of(self, other: "Reading", measure: Measure) -> bool:
+        """Paired where both met the same days; otherwise by their separate intervals."""
+        key, own, others = measure.key, self.interval(measure), other.interval(measure)
+        difference = abs(self.values[key] - other.values[key])
+        if own is None or others is None:
+            return difference < 10**-measure.decimals / 2
+        if difference <= max(self.slack[key], other.slack[key]):
+            return True
+        if self.draws == other.draws:
+            return Estimate.of(self.daily[key] - other.daily[key]).within_noise
+        return difference**2 <= (own.high - own.mean) ** 2 + (others.high - others.mean) ** 2

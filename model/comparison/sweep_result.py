@@ -1,0 +1,157 @@
+"""A sweep's results so far, and what they say."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from model.comparison.axes import INCENTIVE, Axis, Level, own_value
+from model.comparison.measures import MEASURES, Measure, Reading
+from model.comparison.sweep import Sweep
+from model.comparison.verdict import Verdict
+from model.formats import count, listing
+from model.schema import Floats
+
+_BOUGHT = ("battery.scale", "battery.enabled", "capacity_mwh", "charge_mw")
+
+
+def usual_measure(sweep: Sweep) -> Measure:
+    """NPV wherever the sweep is about buying something."""
+    keys = [] if sweep.shape == "tornado" else [axis.key for axis in sweep.axes]
+    return MEASURES[
+        "npv" if any(k.endswith(_BOUGHT) or k.startswith("investment.") for k in keys) else "gain"
+    ]
+
+
+@dataclass(frozen=True)
+class Swing:
+    """One bar of a tornado: the points of one input with the lowest and the highest result."""
+
+    key: str
+    low: int
+    high: int
+    reach: float
+    """Between those results, or from the study's own where both lie on one side of it."""
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    sweep: Sweep
+    readings: Sequence[Reading | None]
+    """One for each point: None until it is solved."""
+
+    def values(self, measure: Measure) -> Floats:
+        """NaN for a point that has no such result."""
+        return np.array([r.values.get(measure.key, np.nan) if r else np.nan for r in self.readings])
+
+    def ranking(self, measure: Measure) -> list[int]:
+        """The points that have a result, best first."""
+        scores = measure.better * self.values(measure)
+        return [int(i) for i in np.argsort(-scores, kind="stable") if np.isfinite(scores[i])]
+
+    def swings(self, measure: Measure) -> list[Swing]:
+        """Widest first."""
+        values, found = self.values(measure), []
+        for axis in self.sweep.axes if np.isfinite(values[0]) else ():
+            own = [
+                i for i, point in enumerate(self.sweep.points) if axis.key in point and np.isfinite(values[i])
+            ]
+            if own:
+                low, high = own[values[own].argmin()], own[values[own].argmax()]
+                found.append(Swing(axis.key, low, high, float(np.ptp(values[[0, low, high]]))))
+        return sorted(found, key=lambda swing: -swing.reach)
+
+    def verdict(self, measure: Measure) -> Verdict:
+        ranking, so_far = self.ranking(measure), "" if all(self.readings) else "So far: "
+        if len(ranking) < 2 or (self.sweep.shape == "tornado" and not self.swings(measure)):
+            return Verdict(None, f"Too few points have a result for {measure.phrase}{' yet' * bool(so_far)}.")
+        if self._close(ranking[0], ranking[-1], measure):
+            reason = (
+                f"It is {self._text(ranking[0], measure)} at best, and every point is within noise of that."
+            )
+            return Verdict(None, f"{so_far}{measure.label} does not depend on this.", (reason,))
+        sentences = self._of_tornado(measure) if self.sweep.shape == "tornado" else self._of_grid(measure)
+        return Verdict(None, so_far + sentences[0], (*sentences[1:], *self._of_costs(measure)))
+
+    def _reading(self, point: int) -> Reading:
+        reading = self.readings[point]
+        assert reading is not None
+        return reading
+
+    def _close(self, point: int, other: int, measure: Measure) -> bool:
+        return self._reading(point).within_noise_of(self._reading(other), measure)
+
+    def _text(self, point: int, measure: Measure, less: int | None = None) -> str:
+        values = self.values(measure)
+        value = values[point] - (0 if less is None else values[less])
+        return measure.text(value, self.sweep.study.currency, signed=less is not None)
+
+    def _place(self, point: int) -> str:
+        return self.sweep.describe(self.sweep.points[point]) or "the study as it is"
+
+    def _of_tornado(self, measure: Measure) -> list[str]:
+        swings, best = self.swings(measure), self.ranking(measure)[0]
+        widest = swings[0]
+        sentences = [
+            f"{self.sweep.label(widest.key)} matters most to {measure.phrase}.",
+            f"The study's own is {self._text(0, measure)}."
+            + (
+                f" The best single change is {self._place(best)}: {self._text(best, measure, 0)}."
+                if best
+                else ""
+            ),
+        ]
+        idle = [s.key for s in swings if self._close(s.low, 0, measure) and self._close(s.high, 0, measure)]
+        if idle:
+            sentences.append(f"Within noise: {listing([self.sweep.label(key) for key in idle])}.")
+        return sentences
+
+    def _of_grid(self, measure: Measure) -> list[str]:
+        best, *rest = self.ranking(measure)
+        extreme = "highest" if measure.better > 0 else "lowest"
+        sentences = [f"{measure.label} is {extreme} at {self._place(best)}: {self._text(best, measure)}."]
+        close = [point for point in rest if self._close(best, point, measure)]
+        if close:
+            named = self._place(close[0]) if len(close) == 1 else count(len(close), "other point")
+            sentences.append(f"Within noise of it: {named}.")
+        if self.sweep.shape == "heat_map":
+            return sentences + self._of_steps(measure)
+        return [*sentences, f"The worst is {self._place(rest[-1])}: {self._text(rest[-1], measure)}."]
+
+    def _of_steps(self, measure: Measure) -> list[str]:
+        """What one step along each axis does, from the point nearest to the study itself."""
+        axes, values = self.sweep.axes, self.values(measure)
+        home = {axis.key: self._home_level(axis) for axis in axes}
+        start, effects = self.sweep.points.index(home), []
+        for axis in axes:
+            at = axis.levels.index(home[axis.key])
+            level = axis.levels[at + 1 if at + 1 < len(axis.levels) else at - 1]
+            step = self.sweep.points.index(home | {axis.key: level})
+            if np.isnan(values[[start, step]]).any():
+                return []
+            noise = " (within noise)" * self._close(start, step, measure)
+            effects.append(
+                f"{self.sweep.describe({axis.key: level})} by {self._text(step, measure, start)}{noise}"
+            )
+        return [f"From {self._place(start)}, one step changes {measure.phrase}: to {'; to '.join(effects)}."]
+
+    def _home_level(self, axis: Axis) -> Level:
+        study = self.sweep.study
+        if any(isinstance(level, str) for level in axis.levels):
+            return next((v for v in axis.levels if v == self.sweep.own_level(axis.key)), axis.levels[0])
+        own = np.median(study.residents.incentives) if axis.key == INCENTIVE else own_value(study, axis.key)
+        return min(axis.levels, key=lambda level: abs(float(level) - own))
+
+    def _of_costs(self, measure: Measure) -> list[str]:
+        """Daily figures always favour a bigger battery, so they never stand without the NPV."""
+        npv = MEASURES["npv"]
+        ranking = self.ranking(npv)
+        if len({self._reading(point).costs for point in ranking}) < 2:
+            return []
+        best = ranking[0]
+        if measure is not npv:
+            return [
+                f"The points differ in what they cost to build or run, which this leaves out. Counting that, NPV is "
+                f"highest at {self._place(best)}: {self._text(best, npv)}."
+            ]
+        return ["No point repays what it costs."] if self.values(npv)[best] < 0 else []
