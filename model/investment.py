@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from model.errors import InputError
+from model.formats import money
 from model.run import Run
 from model.schema import Record
 from model.settlement.fresh import Estimate
@@ -53,8 +54,7 @@ class InvestmentCase(Record):
         return text
 
     def _money(self, amount: float) -> str:
-        gap = " " if self.currency[-1].isalpha() else ""
-        return f"{'−' if round(amount) < 0 else ''}{self.currency}{gap}{abs(amount):,.0f}"
+        return money(amount, self.currency)
 
 
 class _Costs(NamedTuple):

@@ -20,7 +20,7 @@ from model.study.schema import Study
 from model.study.sections import Solver
 
 # How long past a stop or the time limit each stage may run, so that a run seldom ends empty-handed.
-_BUILD_GRACE_S = 0.7
+_BUILD_GRACE_S = 0.9
 _REPLAY_GRACE_S = 1.6
 
 
@@ -144,8 +144,8 @@ def _plan_notices(problem: Problem, solution: Solution) -> list[Notice]:
     above = sum(row.bid_price > row.lmp + 1e-6 for row in bids)
     if problem.settlement == "as_bid" and above:
         text = (
-            f"{above} of the {len(bids)} bids are priced above the expected LMP. The model accepts every bid, "
-            "as the paper does, but a real market would not accept these."
+            f"{above} of the {len(bids)} bids are priced above the expected LMP. The model accepts "
+            "every bid, as the paper does, but a real market would not accept these."
         )
         notices.append(assumption(text))
     return notices

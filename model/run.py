@@ -60,6 +60,7 @@ def _read_study(document: Any, info: ValidationInfo) -> Any:
 class Run(Solution):
     format: Literal[1] = 1
     name: str = ""
+    note: str = ""
     study: Annotated[Study | None, BeforeValidator(_read_study)] = None
     """None where a problem file was solved."""
     problem: Annotated[Problem, BeforeValidator(_read_problem), WrapSerializer(_write_problem)]
@@ -116,9 +117,12 @@ def _shape_faults(run: Run) -> Iterator[Fault]:
     for place, rows in plans.items():
         if [(row.bus, row.hour) for row in rows] != cells:
             yield Fault(place, "must have one row for each of the problem's sites and hours, in order.")
+    if run.study and [site.bus for site in run.study.sites] != [site.bus for site in run.problem.sites]:
+        yield Fault("study.sites", "must be the problem's sites.")
     if abs(run.lines.total - run.profit) > 0.01 + 1e-9 * abs(run.profit):
         yield Fault("profit", f"is {run.profit:,.2f}, but its lines add up to {run.lines.total:,.2f}.")
     shapes: Shapes = {"day.clock_hours": ((run.day.hours,), (hours,))}
+    shapes["enrolment"] = (len(run.enrolment),), (sites if run.study else 0,)
     if run.lmp_without_battery is not None:
         shapes["lmp_without_battery"] = run.lmp_without_battery.shape, (sites, hours)
     for place, (found, wanted) in (shapes | (run.fresh.shapes(sites, hours) if run.fresh else {})).items():

@@ -97,6 +97,9 @@ def cmab(known: Knowledge, rng: np.random.Generator) -> Ranking:
 @aggregation_method("thompson")
 def thompson(known: Knowledge, rng: np.random.Generator) -> Ranking:
     """Learns from each event, and calls by a draw from each household's Beta posterior."""
-    yes = known.responses + _PRIOR_CALLS * known.survey_mean
-    no = known.calls - known.responses + _PRIOR_CALLS * (1 - known.survey_mean)
+    # The prior's mean is learned too, from all households, so the survey's error fades at the first event.
+    weight = 1 / (known.calls + _PRIOR_CALLS)
+    prior_mean = (known.responses @ weight + known.survey_mean) / (known.calls @ weight + 1)
+    yes = known.responses + _PRIOR_CALLS * prior_mean
+    no = known.calls - known.responses + _PRIOR_CALLS * (1 - prior_mean)
     return Ranking(rng.beta(yes, no), yes / (yes + no))

@@ -50,7 +50,7 @@ def backtest_dates(builder: Builder) -> list[dt.date]:
         if date not in first_of_kind and all(date in files.series[key].hourly for key in files.daily_keys)
     ]
     if asked.backtest_from is None:
-        end = asked.backtest_to or max(usable[:DEFAULT_DAYS] + [planned + dt.timedelta(DEFAULT_DAYS - 1)])
+        end = asked.backtest_to or max([*usable[:DEFAULT_DAYS], planned + dt.timedelta(DEFAULT_DAYS - 1)])
         dates = [date for date in usable if date <= end][-DEFAULT_DAYS:]
     else:
         dates = [date for date in usable if asked.backtest_from <= date <= (asked.backtest_to or date)]

@@ -56,7 +56,7 @@ def replay(builder: Builder, problem: Problem, solution: Solution) -> tuple[Fres
 
 
 def draw_deviations(builder: Builder, plan: Plan, days: int) -> Floats:
-    """[day, site, hour]: delivered less bid. A day's shock is its weather, so all sites and hours share it."""
+    """[day, site, hour]: delivered less bid. All sites and hours share the day's shock, its weather."""
     study, seed = builder.study, builder.study.replay.seed
     shock = stream(seed, "fresh shock").standard_normal(days)
     running_share = builder.day.spread(study.residents.running_share)

@@ -39,6 +39,7 @@ class Builder:
                 self._check_buses()
                 self.files.notices += self._network_notices()
             self.files.notices += resident_notices(study, self.programmes, cache, control)
+            self.files.notices += _idle_inputs(study)
 
     @cached_property
     def wind(self) -> StudyWind:
@@ -108,12 +109,16 @@ class Builder:
         bids = study.bids.model_copy(update={"step_mw": 1.0})
         terms = bids, day.spread(study.residents.running_share), load_mw, study.settlement == "cleared"
         key = cache_key("menu", programme.key, study.residents.incentives, terms)
+        menu = remember(self.cache, key, lambda: build_menu(programme, *terms))
+        if not menu and day == self.day and programme.enrolment.households:
+            text = f"No bid is open to bus {site.bus}: its households cannot meet even the smallest one."
+            self.files.notices.append(warning(text))
         hedge_mw = retail.hedge_share * load_mw + day.spread(retail.hedge_mw)
         return {
             "bus": site.bus,
             "retail_price": retail.price,
             "battery": _battery(study.battery_at(site)),
-            "menu": remember(self.cache, key, lambda: build_menu(programme, *terms)),
+            "menu": menu,
             "rebound": retail.rebound,
             "max_event_hours": retail.max_event_hours,
         } | ({"hedge_mw": hedge_mw, "hedge_price": retail.hedge_price} if hedge_mw.any() else {})
@@ -121,11 +126,12 @@ class Builder:
     def _check_buses(self) -> None:
         buses = self.network.buses
         known = f"Its {len(buses):,} buses are numbered from {min(buses)} to {max(buses)}."
+        places = {f"sites[{i}].bus": site.bus for i, site in enumerate(self.study.sites)}
+        places |= {f"wind.farms[{i}].bus": farm.bus for i, farm in enumerate(self.study.wind.farms)}
         faults = [
-            Fault(f"{key}[{i}].bus", f"is {place.bus}, an unknown bus: the network has none such. {known}")
-            for key, places in (("sites", self.study.sites), ("wind.farms", self.study.wind.farms))
-            for i, place in enumerate(places)
-            if place.bus not in buses
+            Fault(key, f"is {bus}, an unknown bus: the network has none such. {known}")
+            for key, bus in places.items()
+            if bus not in buses
         ]
         if faults:
             raise InputError(faults)
@@ -134,6 +140,24 @@ class Builder:
         if (file := self.study.network.file) is None:
             return [stand_in("The network and its offers are a reconstruction of the paper's RTS-24 system.")]
         return [assumption(f"{file.name}: {note}") for note in self.network.notes]
+
+
+def _idle_inputs(study: Study) -> list[Notice]:
+    """Inputs that were set, but that the study's market or settlement does not use."""
+    history, prices = study.market == "history", study.prices
+    unused = {
+        ("market", "network.file"): history and study.network.file,
+        ("market", "prices.series"): not history and prices.series,
+        ("market", "prices.slope"): not history and any(prices.slope),
+        ("market", "prices.backtest_from"): not history and prices.backtest_from,
+        ("settlement", "deviation_fee"): study.settlement == "as_bid" and study.deviation_fee,
+        ("settlement", "clearing_threshold"): study.settlement != "cleared" and study.clearing_threshold,
+    }
+    return [
+        warning(f"{key} moves no price or payment, since {cause} is {getattr(study, cause)!r}.")
+        for (cause, key), is_unused in unused.items()
+        if is_unused
+    ]
 
 
 def _battery(battery: Battery) -> numbers.Battery | None:

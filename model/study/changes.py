@@ -1,6 +1,5 @@
 """Reading and changing a study's inputs by key, and listing those on which two studies differ."""
 
-import difflib
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -70,20 +69,7 @@ def _set(node: Any, path: list[str | int], value: Any, key: str) -> Any:
 
 def with_changes(study: Study, changes: Mapping[str, Any], source: str = "") -> Study:
     """For example `with_changes(study, {"tau": 2, "sites[0].battery.enabled": False})`."""
-    try:
-        return make_study(set_keys(study, changes), source)
-    except InputError as error:
-        raise InputError([_with_full_key(fault, study) for fault in error.faults], source) from None
-
-
-def _with_full_key(fault: Fault, study: Study) -> Fault:
-    """`capacity_mwh` is a known name in the wrong table."""
-    if not fault.cause.startswith("is an unknown key") or "." in fault.place:
-        return fault
-    keys = [key for key in inputs_of(study) if "[" not in key]
-    named = [key for key in keys if fault.place in (key.rpartition(".")[2], key.replace(".", "_"))]
-    close = named or difflib.get_close_matches(fault.place, keys, n=1)
-    return Fault(fault.place, f"is an unknown key. Did you mean {' or '.join(close)}?") if close else fault
+    return make_study(set_keys(study, changes), source)
 
 
 def parse_value(text: str) -> Any:

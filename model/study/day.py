@@ -9,13 +9,14 @@ from pydantic import Field
 
 from model.errors import Fault, InputError
 from model.schema import Floats, Record
+from model.study.fields import TimeZone
 
 _USUAL_CLOCKS = {23: (0, 1, *range(3, 24)), 24: tuple(range(24)), 25: (0, 1, *range(1, 24))}
 
 
 class Day(Record):
     date: dt.date | None = None
-    time_zone: str | None = None
+    time_zone: TimeZone | None = None
     clock_hours: tuple[Annotated[int, Field(ge=0, le=23)], ...]
     """The clock hour at which each hour of the day begins."""
 

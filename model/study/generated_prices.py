@@ -16,7 +16,7 @@ _MIDDAY = np.exp(-(((_HOURS - 11.5) / 2.5) ** 2))
 
 def generated_prices(first_year: int, last_year: int, seed: int) -> Series:
     """A date's prices are the same whatever years are asked for."""
-    hourly = {}
+    hourly: dict[dt.date, Floats] = {}
     for year in range(first_year, last_year + 1):
         first = dt.date(year, 1, 1)
         dates = [first + dt.timedelta(days) for days in range((dt.date(year + 1, 1, 1) - first).days)]

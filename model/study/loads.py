@@ -1,7 +1,5 @@
 """The day's load at every bus, from the network's peaks, a daily shape and the user's files."""
 
-import numpy as np
-
 from model.errors import Fault, InputError
 from model.network import Network
 from model.notice import stand_in, warning
@@ -36,7 +34,7 @@ def bus_loads(files: StudyFiles, network: Network, day: Day) -> dict[int, Floats
         files.notices.append(stand_in("The load follows the RTS summer weekday's shape, not a forecast."))
     if not shaped and study.load.series is not None:
         files.notices.append(warning("load.series is not used, since every site has its own load file."))
-    return {bus: np.round(study.load.scale * values, 6) for bus, values in loads.items()}
+    return {bus: (study.load.scale * values).round(6) for bus, values in loads.items()}
 
 
 def _peaks_and_shape(files: StudyFiles, network: Network, day: Day) -> tuple[dict[int, float], Floats]:

@@ -40,8 +40,6 @@ class StudyFiles:
             raise InputError(faults)
         if study.market == "history" and PRICES not in self.series:
             self._generate_prices()
-        if study.market == "network" and study.prices.series is not None:
-            self.notices.append(warning("The price file is not used, since market is 'network'."))
 
     @property
     def daily_keys(self) -> list[str]:

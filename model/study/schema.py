@@ -29,7 +29,7 @@ from model.validation import check_format, validate
 
 FORMAT = 1
 MOST_HOUSEHOLDS_IN_ALL = 3_000_000
-MOST_DAYS_TIMES_SITES = 300_000
+MOST_DAYS_TIMES_SITES = 100_000
 _PRICE = limits.PRICE
 
 
@@ -53,7 +53,7 @@ class Retail(Record):
 class Site(Record):
     bus: Whole = setting(..., "Bus", "", "Where the site is. With price history, any number that names it.")
     peak_mw: Number | None = setting(
-        None, "Peak load", "MW", "Scales the site's load to this peak. Left out, it is the bus's or the file's.",
+        None, "Peak load", "MW", "Scales the site's load to this peak. Left out: its bus's or file's.",
         gt=0, le=limits.POWER_MW)
     load: SeriesSource | None = setting(None, "Load file", "MW", "This site's own load.")
     households: Whole | None = override(Residents, "households")
@@ -75,13 +75,13 @@ class Study(Record):
         1.2, "Penalty factor τ", "× bid price", "Each MWh off the bid costs τ times the bid price.",
         ge=0, le=1000)
     mode2: Mode2 = setting(
-        "optimal", "Battery covers shortfall", "", "Never, by the paper's price rule, or whenever it earns more.")
+        "optimal", "Battery covers shortfall", "", "Never, by the paper's price rule, or when it earns more.")
     risk_aversion: Number = setting(
         0.0, "Risk aversion", "", "The weight on the worst 5% of days; the rest is on the mean.", ge=0, le=1)
     market: Literal["network", "history"] = setting(
         "network", "Market", "", "Prices come from clearing a network, or from past days.")
     settlement: Settlement = setting(
-        "as_bid", "Settlement", "", "A bid is paid its own price, nothing, or the market price when it clears.")
+        "as_bid", "Settlement", "", "A bid earns its own price, nothing, or the market's if it clears.")
     deviation_fee: Number = setting(
         0.0, "Deviation fee", "$/MWh", "The cost of each MWh off the bid, unless settlement is as_bid.",
         ge=0, le=_PRICE)
@@ -101,7 +101,8 @@ class Study(Record):
         None, "Day planned", "", "Left out, it is the last day that the load and wind files cover.")
     time_zone: TimeZone | None = setting(
         None, "Time zone", "", "Such as America/Chicago. It labels the bid sheet and places clock changes.")
-    currency: str = setting("$", "Currency", "", "A label only: nothing is converted.", min_length=1, max_length=8)
+    currency: str = setting(
+        "$", "Currency", "", "A label only: nothing is converted.", min_length=1, max_length=8)
     seed: Whole = setting(
         1, "Seed", "", "Fixes the households, their past events and the wind days.", ge=0, le=MOST_SEED)
     residents: Residents = section(Residents, "Residents", "The households, and how they are called.")
@@ -117,15 +118,15 @@ class Study(Record):
     wind: Wind = section(Wind, "Wind", "The wind days of a network market.")
     prices: Prices = section(Prices, "Price history", "Used when the market is history.")
     replay: Replay = section(Replay, "Replay", "The fresh days of a network market.")
-    investment: Investment = section(Investment, "Investment", "Costs for the NPV. They do not change the plan.")
+    investment: Investment = section(Investment, "Investment", "Costs for the NPV. They never change a plan.")
     solver: Solver = section(Solver, "Solver", "How the plan is found.")
-    # fmt: on
 
     def households_at(self, site: Site) -> int:
         return self.residents.households if site.households is None else site.households
 
     def battery_at(self, site: Site) -> Battery:
-        return self.battery.model_copy(update={key: value for key, value in site.battery if value is not None})
+        own = {key: value for key, value in site.battery if value is not None}
+        return self.battery.model_copy(update=own)
 
     def retail_at(self, site: Site) -> Retail:
         own = {key: getattr(site, "retail_price" if key == "price" else key) for key in Retail.model_fields}
@@ -143,7 +144,7 @@ class Study(Record):
             return {"sites": [{"bus": 1}]} | document
         if _given(document, "network", "file"):
             wind = document.get("wind", {})
-            farmless = {"farms": []} | wind if isinstance(wind, dict) else wind
+            farmless: Any = {"farms": []} | wind if isinstance(wind, dict) else wind
             return {"sites": []} | document | {"wind": farmless}
         return document
 
@@ -153,6 +154,7 @@ class Study(Record):
         if faults:
             raise InputError(faults)
         return self
+# fmt: on
 
 
 def _given(document: dict[str, Any], table: str, key: str) -> bool:
@@ -197,4 +199,23 @@ def _size_faults(study: Study) -> Iterator[Fault]:
 def make_study(document: dict[str, Any], source: str = "", context: dict[str, Any] | None = None) -> Study:
     """Validate a study in the file's form. No path in it is opened."""
     check_format(document, FORMAT, source)
-    return validate(Study, document, source, context)
+    try:
+        return validate(Study, document, source, context)
+    except InputError as error:
+        raise InputError(map(_if_misplaced, error.faults), source) from None
+
+
+def _if_misplaced(fault: Fault) -> Fault:
+    """An unknown key is often a known one in the wrong table."""
+    if not fault.cause.startswith("is an unknown key"):
+        return fault
+    name = fault.place.rpartition(".")[2]
+    if name in Study.model_fields:
+        return Fault(fault.place, f"is an unknown key. {name} belongs above the first [table].")
+    keys = [
+        f"{table}.{key}"
+        for table, field in Study.model_fields.items()
+        for key in getattr(field.annotation, "model_fields", ())
+        if name in (key, f"{table}_{key}")
+    ]
+    return Fault(fault.place, f"is an unknown key. Did you mean {' or '.join(keys)}?") if keys else fault

@@ -55,9 +55,9 @@ class Residents(Record):
         25_000, "Households", "per site", "Households enrolled, each with one air conditioner.",
         ge=0, le=MOST_HOUSEHOLDS)
     min_kw: Number = setting(
-        2.0, "Smallest air conditioner", "kW", "Sizes are uniform from this to the largest.", ge=0.01, le=1000)
+        2.0, "Smallest air conditioner", "kW", "Sizes are uniform from this up.", ge=0.01, le=1000)
     max_kw: Number = setting(
-        3.0, "Largest air conditioner", "kW", "Sizes are uniform from the smallest to this.", ge=0.01, le=1000)
+        3.0, "Largest air conditioner", "kW", "Sizes are uniform up to this.", ge=0.01, le=1000)
     running_share: HourlyShares = setting(
         (0.0,) * 8 + (0.57,) * 8 + (0.6, 0.66, 0.74, 0.85, 0.945) + (0.0,) * 3, "Share running", "",
         "The share of air conditioners on in each clock hour from 00:00. Where it is 0 there is no bid.")
@@ -73,7 +73,7 @@ class Residents(Record):
         100, "Past events", "events", "Events that the learning methods have seen at each incentive.",
         ge=0, le=2000)
     shock: Number = setting(
-        0.1, "Shared shock", "logit", "Standard deviation of what moves all households at once, such as weather.",
+        0.1, "Shared shock", "logit", "Standard deviation of what moves all at once, such as the weather.",
         ge=0, le=1)
     events: EventSource | None = setting(
         None, "Event history", "", "Your households' past responses, in place of the stand-in population.")
@@ -123,8 +123,8 @@ class Battery(Record):
         0.9, "Discharging efficiency", "", "The share of stored energy that is delivered.", ge=0.01, le=1)
     soc_initial: Number = setting(
         0.5, "Starting charge", "of capacity", "The day starts and ends at this charge.", ge=0, le=1)
-    soc_min: Number = setting(0.1, "Lowest charge", "of capacity", "It is never drained below this.", ge=0, le=1)
-    soc_max: Number = setting(0.9, "Highest charge", "of capacity", "It is never filled above this.", ge=0, le=1)
+    soc_min: Number = setting(0.1, "Lowest charge", "of capacity", "It never goes below this.", ge=0, le=1)
+    soc_max: Number = setting(0.9, "Highest charge", "of capacity", "It never goes above this.", ge=0, le=1)
     wear_cost: Number = setting(0.0, "Wear", "$/MWh", "The cost of each MWh discharged.", ge=0, le=_PRICE)
 
     @model_validator(mode="after")
@@ -149,7 +149,7 @@ class SiteBattery(Record):
 
 class Load(Record):
     scale: Number = setting(1.0, "Load level", "×", "Multiplies the load at every bus and site.", gt=0, le=1000)
-    shape: HourlyAmounts | None = setting(
+    shape: HourlyShares | None = setting(
         None, "Load shape", "of peak",
         "Each clock hour's share of a bus's peak load. Left out, it is the RTS summer weekday.")
     series: SeriesSource | None = setting(
@@ -161,9 +161,9 @@ class Farm(Record):
     bus: Whole = setting(..., "Bus", "", "Where the farm connects.")
     rating_mw: Number = setting(..., "Rating", "MW", "Its greatest output.", ge=0, le=_MW)
     forecast: SeriesSource | None = setting(
-        None, "Forecast file", "MW", "The day's forecast, in place of the mean output. Errors follow the spread.")
+        None, "Forecast file", "MW", "The day's forecast, in place of the mean output.")
     history: SeriesSource | None = setting(
-        None, "History file", "MW", "Past output, whose days become the scenarios. Give it for all farms or none.")
+        None, "History file", "MW", "Past output, whose days become the scenarios. For all farms or none.")
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -177,12 +177,12 @@ class Wind(Record):
         5000, "Wind days", "days", "Days of wind to sample, or the most to take from a history.",
         ge=1, le=limits.SCENARIOS)
     reduce_to: Whole | None = setting(
-        None, "Reduce to", "scenarios", "Plan on this many typical days, as the paper does on 10. Left out: all.",
+        None, "Reduce to", "scenarios", "Plan on this many typical days (the paper: 10). Left out: all.",
         ge=1, le=500)
     mean_output: Number = setting(
         0.6, "Mean output", "of rating", "A farm's expected output, where it has no file.", ge=0, le=1)
     spread: Number = setting(
-        0.17, "Spread", "of rating", "Standard deviation of output round its mean or forecast.", ge=0, le=0.4)
+        0.17, "Spread", "of rating", "Standard deviation round the mean or the forecast.", ge=0, le=0.4)
     hour_correlation: Number = setting(
         0.9, "Hour-to-hour correlation", "", "How closely one hour's wind follows the last.", ge=0, le=1)
     farm_correlation: Number = setting(
@@ -213,7 +213,7 @@ class Prices(Record):
     slope: HourlyAmounts = setting(
         (0.0,), "Price slope", "$/MWh per MW", "How much your own net load moves the price: one value or 24.")
     backtest_from: Date | None = setting(
-        None, "Backtest from", "", "The backtest's first day. Left out, it covers 14 days near the day planned.")
+        None, "Backtest from", "", "The backtest's first day. Left out: 14 days near the day planned.")
     backtest_to: Date | None = setting(None, "Backtest to", "", "The backtest's last day.")
 
     @model_validator(mode="after")
@@ -227,7 +227,7 @@ class Prices(Record):
 class Replay(Record):
     days: Whole = setting(
         2000, "Fresh days", "days", "New days of wind and responses on which the plan is judged.",
-        ge=20, le=limits.SCENARIOS)
+        ge=20, le=50_000)
     seed: Whole = setting(
         1, "Replay seed", "", "Runs with the same seed meet the same fresh days.", ge=0, le=MOST_SEED)
 

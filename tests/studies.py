@@ -1,0 +1,55 @@
+"""Small studies, their runs, and made-up files to attach to them."""
+
+import datetime as dt
+from functools import cache
+
+import numpy as np
+
+from model import load_study, run_study, with_changes
+from model.control import Control
+from model.residents.programme import Programme
+from model.study.sources import Attachment
+
+
+def small(changes=None):
+    """One site at bus 8, with bids from 10:00 to 14:00."""
+    return load_study("small", changes)
+
+
+def history(changes=None):
+    """One site on generated prices, with a backtest of two days."""
+    quick = {"residents.households": 2000, "residents.past_events": 10, "bids.segments": 1}
+    days = {"prices.backtest_from": dt.date(2025, 8, 14), "prices.backtest_to": dt.date(2025, 8, 15)}
+    return with_changes(load_study("history"), quick | days | (changes or {}))
+
+
+@cache
+def solved(study):
+    return run_study(study)
+
+
+def programme(study, site=0):
+    return Programme(study, study.sites[site], None, Control())
+
+
+def series(first, values, column="Load (MW)", **options):
+    """A source with a row of `values` for each day from `first`. Hours are numbered from 1."""
+    rows = [
+        f"{first + dt.timedelta(day)},{hour},{value:.4f}"
+        for day, hourly in enumerate(values)
+        for hour, value in enumerate(hourly, start=1)
+    ]
+    content = "\n".join([f"Date,Hour Ending,{column}", *rows]).encode()
+    return {"file": Attachment(f"{column.split()[0].lower()}.csv", content), "column": column, **options}
+
+
+def events(chances, incentives, bus=8, seed=0):
+    """Everyone is called at each event. `chances[event, household]`; every unit is of 20 kW."""
+    responded = np.random.default_rng(seed).random(np.shape(chances)) < chances
+    rows = [
+        f"h{household},{bus},{event + 1},{incentives[event]},20,{int(answer)}"
+        for (event, household), answer in np.ndenumerate(responded)
+        if not np.isnan(chances[event, household])
+    ]
+    content = "\n".join(["household,site,event,incentive,kw,responded", *rows]).encode()
+    return {"file": Attachment("events.csv", content)}
