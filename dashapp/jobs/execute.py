@@ -39,7 +39,7 @@ def execute(ticket: Ticket, blobs: DocumentBlobs, cache: Cache, exchange: Exchan
     except NoPlanError as error:
         return Outcome("stopped" if control.stopped_by_user else "failed", str(error))
     except InputError as error:
-        return Outcome("failed", str(error), error.faults)
+        return Outcome("failed", str(error), error.faults, error.source)
     except MemoryError:
         return Outcome("failed", "The worker ran out of memory. Try fewer scenarios, sites or households.")
     except Exception as error:

@@ -30,7 +30,7 @@ _POLL_S = 0.1
 class _Worker:
     def __init__(self, home: Path, background: bool) -> None:
         self.pipe, far_end = multiprocessing.Pipe()
-        self.process = worker.spawn(worker.work_locally, far_end, home, background)
+        self.process = worker.spawn(worker.work_locally, far_end, home, background=background)
         far_end.close()
         self.background = background
         self.ready = False

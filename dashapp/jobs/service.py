@@ -34,7 +34,7 @@ class Jobs:
         self._blobs = blobs
         self._dispatcher: Dispatcher | None = None
         self._starting = threading.Lock()
-        self._load = lru_cache(maxsize=32)(self._load_result)
+        self._recall_result = lru_cache(maxsize=32)(self._load_result)
 
     def submit(self, task: Callable[..., Any], /, *, background: bool = False, **arguments: Any) -> str:
         """The same arguments give the same job, unless that one was cut short. Runs are given by id."""
@@ -90,7 +90,9 @@ class Jobs:
 
     def result(self, id: str) -> Any:
         """Shared between callers, so not to be changed. Raises the job's own error if it has no result."""
-        return self._load(self._row(id)["task"], self._result_digest(id))
+        task, digest = self._row(id)["task"], self._result_digest(id)
+        is_a_file = task_named(task).annotations["return"] is bytes
+        return (self._load_result if is_a_file else self._recall_result)(task, digest)
 
     def arguments(self, id: str) -> dict[str, Any]:
         row = self._row(id)
@@ -154,10 +156,8 @@ class Jobs:
         if row["result"] is None:
             status = JobStatus.from_row(row)
             if not status.finished:
-                raise InputError(f"Run {id} has not finished yet.")
-            whole = "\n".join(map(str, status.faults))
-            source = status.message.partition(f": {status.faults[0]}")[0] if status.faults else ""
-            raise InputError(status.faults or status.message, "" if status.message == whole else source)
+                raise InputError(f"Run or job {id} has not finished yet.")
+            raise InputError(status.faults or status.message, row["source"])
         return row["result"]
 
     def _load_result(self, task: str, digest: str) -> Any:

@@ -26,13 +26,12 @@ from dashapp.store.blobs import BlobStore
 from dashapp.store.database import Database
 from dashapp.store.queue import Queue, Ticket
 
-_SLOW_IMPORTS = ("pyomo.environ", "highspy", "model.pipeline", "model.planning.solve")
 _QUIET_TRACKER = "ignore:resource_tracker"
 _BACKGROUND_NICENESS = 10
 """About a tenth of a contested core. Any less, and a sweep holding the store's lock would keep others out."""
 
 
-def spawn(target: Callable[..., None], *arguments: Any) -> BaseProcess:
+def spawn(target: Callable[..., None], *arguments: Any, background: bool) -> BaseProcess:
     """Never a fork: HiGHS hangs after one, and Windows has none."""
     use_one_blas_thread()
     # Pyomo makes locks that a killed worker leaves behind. Python's tracker frees them, and would warn.
@@ -46,22 +45,22 @@ def spawn(target: Callable[..., None], *arguments: Any) -> BaseProcess:
         process.start()
     finally:
         os.environ["PYTHONSAFEPATH"] = before
+    if background:
+        _lower_priority(process)
     return process
 
 
-def prepare(home: Path, background: bool) -> None:
+def prepare(home: Path) -> None:
     # Ctrl-C reaches every process of a terminal; what it means is for the parent to say.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_die_with_parent, name="parent", daemon=True).start()
     start_logging(home)
     _warm_up()
-    if background:
-        _yield_to_others()
 
 
-def work_locally(pipe: Any, home: Path, background: bool) -> None:
+def work_locally(pipe: Any, home: Path) -> None:
     """Takes tickets from the pipe, saves each result in the store, and sends back the outcome."""
-    prepare(home, background)
+    prepare(home)
     database = Database(home)
     queue, blobs, cache = Queue(database), BlobStore(database), WorkerCache(home)
 
@@ -81,12 +80,15 @@ def work_locally(pipe: Any, home: Path, background: bool) -> None:
 
 
 def _warm_up() -> None:
-    """Pay for the imports before anybody waits for them."""
-    tasks = [f"dashapp.tasks.{module.name}" for module in pkgutil.iter_modules(dashapp.tasks.__path__)]
-    for name in (*_SLOW_IMPORTS, *tasks):
-        # A job that needs a broken module will say so; the others can still be done.
-        with suppress(Exception):
-            importlib.import_module(name)
+    """Pay for imports and for building the schemas before anybody waits for them, by solving a tiny study."""
+    # Whatever is broken here, the job that needs it will say so, and the others can still be done.
+    with suppress(Exception):
+        from model.pipeline import run_study
+        from model.study.files import preset
+
+        run_study(preset("small")).to_json()
+        for module in pkgutil.iter_modules(dashapp.tasks.__path__):
+            importlib.import_module(f"dashapp.tasks.{module.name}")
     gc.freeze()
 
 
@@ -96,9 +98,9 @@ def _die_with_parent() -> None:
         os._exit(1)
 
 
-def _yield_to_others() -> None:
+def _lower_priority(process: BaseProcess) -> None:
     with suppress(psutil.Error):
         if sys.platform == "win32":
-            psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+            psutil.Process(process.pid).nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
         else:
-            psutil.Process().nice(_BACKGROUND_NICENESS)
+            psutil.Process(process.pid).nice(_BACKGROUND_NICENESS)

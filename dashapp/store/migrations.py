@@ -33,6 +33,7 @@ STEPS: list[tuple[str, ...]] = [
             summary TEXT NOT NULL DEFAULT '{}',
             message TEXT NOT NULL DEFAULT '',
             faults TEXT NOT NULL DEFAULT '[]',
+            source TEXT NOT NULL DEFAULT '',
             progress TEXT
         )""",
         "CREATE INDEX jobs_in_turn ON jobs (state, background, queued)",

@@ -5,6 +5,7 @@ takes it in the same way on every system.
 """
 
 import sqlite3
+import time
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from dashapp.store.saved import new_id
 
 class Presence:
     def __init__(self, home: Path) -> None:
+        _clear_away_the_dead(home)
         self.name = new_id()
         self._path = private_folder(home / "locks") / self.name
         with explained(str(self._path)):
@@ -30,6 +32,14 @@ class Presence:
 
 def present(home: Path) -> set[str]:
     return {path.name for path in (home / "locks").glob("*") if _is_locked(path)}
+
+
+def _clear_away_the_dead(home: Path) -> None:
+    for path in (home / "locks").glob("*"):
+        with suppress(OSError):
+            # A new file may be about to be locked.
+            if path.stat().st_mtime < time.time() - 60 and not _is_locked(path):
+                path.unlink()
 
 
 def _is_locked(path: Path) -> bool:

@@ -38,6 +38,8 @@ class Outcome:
     state: State
     message: str = ""
     faults: tuple[Fault, ...] = ()
+    source: str = ""
+    """The file that has the faults."""
     result: str | None = None
     """The digest of its document."""
     summary: dict[str, Any] = field(default_factory=dict)
@@ -216,8 +218,8 @@ class Queue:
     def _write_end(self, ticket: Ticket, outcome: Outcome) -> None:
         with self._database.transaction() as connection:
             connection.execute(
-                """UPDATE jobs SET state = :state, message = :message, faults = :faults, result = :result,
-                summary = :summary, progress = NULL, ended = :now
+                """UPDATE jobs SET state = :state, message = :message, faults = :faults, source = :source,
+                result = :result, summary = :summary, progress = NULL, ended = :now
                 WHERE id = :id AND attempt = :attempt AND state IN ('queued', 'running')""",
                 outcome.columns() | {"id": ticket.id, "attempt": ticket.attempt, "now": time.time()},
             )

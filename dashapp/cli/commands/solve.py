@@ -33,16 +33,15 @@ def command(
         check_writable(out)
         if out.resolve() == Path(source).resolve():
             raise InputError("--out names the file that is being solved. Choose another name.", str(out))
-    from model.pipeline import run_problem, run_study
-
     from dashapp.cli.summary import print_summary
+    from model.pipeline import run_problem, run_study
     from model.problem import Problem
     from model.readers.files import naming
 
     given = {"method": method, "time_limit": time_limit, "gap": gap}
     options = {key: value for key, value in given.items() if value is not None}
     solver = _checked(options)
-    with progress() as control:
+    with progress(time_limit) as control:
         with control.stage("Reading the inputs"):
             inputs = load_source(source, settings, {f"solver.{key}": value for key, value in options.items()})
         with naming(source):

@@ -37,7 +37,10 @@ def run_node(url: str, home: Path, processes: int) -> None:
 
     def start(background: bool) -> None:
         name = f"{new_id()}@{socket.gethostname()}"
-        running[name] = worker.spawn(_work, url, home, name, background), background
+        running[name] = (
+            worker.spawn(_work, url, home, name, lane(background), background=background),
+            background,
+        )
 
     def end(name: str) -> bool:
         process, background = running.pop(name)
@@ -65,8 +68,8 @@ def run_node(url: str, home: Path, processes: int) -> None:
         end(name)
 
 
-def _work(url: str, home: Path, name: str, background: bool) -> None:
-    worker.prepare(home, background)
+def _work(url: str, home: Path, name: str, its_lane: str) -> None:
+    worker.prepare(home)
     broker, cache = Broker(url), WorkerCache(home)
     app = broker.celery_app()
 
@@ -78,14 +81,14 @@ def _work(url: str, home: Path, name: str, background: bool) -> None:
     def give_signs_of_life() -> None:
         while True:
             with suppress(*BROKER_ERRORS):
-                broker.announce(name, lane(background))
+                broker.announce(name, its_lane)
             time.sleep(WORKER_SILENCE_S / 10)
 
     threading.Thread(target=give_signs_of_life, name="alive", daemon=True).start()
     logging.getLogger("celery").setLevel(logging.ERROR)
     app.WorkController(
         hostname=name,
-        queues=[lane(background)],
+        queues=[its_lane],
         pool_cls="solo",
         concurrency=1,
         without_gossip=True,

@@ -18,7 +18,7 @@ from tests.work import endless_study, finished, quick_study, solved_run, under_w
 _FOR_EVER = (
     "SELECT count(*) FROM (WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT i FROM n)"
 )
-_WORKER_SAVES = "INSERT ON blob_links WHEN EXISTS (SELECT 1 FROM jobs WHERE state = 'running')"
+_WORKER_SAVES = "INSERT ON blob_contents WHEN EXISTS (SELECT 1 FROM jobs WHERE state = 'running')"
 _SERVER_SAVES = "UPDATE ON jobs WHEN new.result IS NOT NULL"
 
 
