@@ -7,10 +7,11 @@ from typing import Any
 from model.cache import Cache, MemoryCache, cache_key
 from model.control import Control, Interrupted, Progress
 from model.errors import NoPlanError
-from model.notice import Notice, assumption, warning
+from model.notice import Notice, warning
 from model.problem import Problem
 from model.residents.methods import METHODS
 from model.run import Run, library_versions
+from model.settlement.caveats import plan_notices
 from model.settlement.fresh import Fresh
 from model.solution import Solution
 from model.study.build import Builder
@@ -18,6 +19,7 @@ from model.study.day import Day
 from model.study.rts24 import rts24_content
 from model.study.schema import Study
 from model.study.sections import Solver
+from model.validation import validate
 
 # How long past a stop or the time limit each stage may run, so that a run seldom ends empty-handed.
 _BUILD_GRACE_S = 0.9
@@ -55,7 +57,7 @@ def run_study(
             fresh, complete = judge(solution)
     except Interrupted:
         fresh, complete = None, False
-    notices = builder.files.notices + _plan_notices(problem, solution)
+    notices = builder.files.notices + plan_notices(problem, solution)
     if not complete:
         solution = solution.model_copy(update={"status": "stopped"})
         days = f"only {fresh.days:,} of its days" if fresh else "no other days"
@@ -71,15 +73,15 @@ def run_problem(
     progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     *,
-    solver: Solver | None = None,
+    solver: Solver | dict[str, Any] | None = None,
     control: Control | None = None,
 ) -> Run:
     """Solve a problem as it stands. It has no households or wind model, so there is no replay."""
-    solver = solver or Solver()
+    solver = validate(Solver, solver or {}, "solver")
     control = _limited(solver, progress, should_stop, control)
     solution = _solve(solver, cache, problem, control)
     return _record(
-        problem, solution, _plan_notices(problem, solution), control, {"day": Day.undated(problem.hours)}
+        problem, solution, plan_notices(problem, solution), control, {"day": Day.undated(problem.hours)}
     )
 
 
@@ -136,19 +138,6 @@ def _judge(
             return replay(builder, problem, solution)
 
     return replay_with_grace
-
-
-def _plan_notices(problem: Problem, solution: Solution) -> list[Notice]:
-    notices = [warning(note) for note in solution.notes]
-    bids = [row for row in solution.plan if row.bid_mw > 0]
-    above = sum(row.bid_price > row.lmp + 1e-6 for row in bids)
-    if problem.settlement == "as_bid" and above:
-        text = (
-            f"{above} of the {len(bids)} bids are priced above the expected LMP. The model accepts "
-            "every bid, as the paper does, but a real market would not accept these."
-        )
-        notices.append(assumption(text))
-    return notices
 
 
 def _record(

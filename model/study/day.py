@@ -9,7 +9,7 @@ from pydantic import Field
 
 from model.errors import Fault, InputError
 from model.schema import Floats, Record
-from model.study.fields import TimeZone
+from model.time_zones import TimeZone
 
 _USUAL_CLOCKS = {23: (0, 1, *range(3, 24)), 24: tuple(range(24)), 25: (0, 1, *range(1, 24))}
 

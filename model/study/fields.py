@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from model import limits
+from model.residents.methods import METHODS
 from model.schema import Number, Record
 
 Switch = Annotated[bool, Field(strict=True)]
@@ -70,29 +71,15 @@ def _rising_curve(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float,
     return points
 
 
-def _known_method(name: str, info: ValidationInfo) -> str:
-    from model.residents.methods import METHODS
+def _lower_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
 
+
+def _known_method(name: str, info: ValidationInfo) -> str:
+    name = name if name in METHODS else _lower_case(name)
     # A saved run opens even where the method that it added is not loaded.
     if name not in METHODS and not (info.context or {}).get("saved"):
         raise ValueError(f"is {name[:40]!r}, but it must be one of {', '.join(METHODS)}.")
-    return name
-
-
-def _known_zone(name: str) -> str:
-    import difflib
-    import zoneinfo
-
-    try:
-        zoneinfo.ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        zones = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
-        wanted = name[:60].lower().replace(" ", "_")
-        close = [z for z in sorted(zones) if z.endswith(f"/{wanted}")] or difflib.get_close_matches(
-            wanted, zones
-        )
-        hint = f"Did you mean {zones[close[0]]}?" if close else "Use a name such as America/Chicago."
-        raise ValueError(f"is {name[:40]!r}, an unknown time zone. {hint}") from None
     return name
 
 
@@ -100,6 +87,7 @@ _Fraction = Annotated[Number, Field(ge=0, le=1)]
 _Mw = Annotated[Number, Field(ge=0, le=limits.POWER_MW)]
 _Money = Annotated[Number, Field(ge=0, le=limits.PRICE)]
 _LIST = BeforeValidator(_as_list)
+ANY_CASE = BeforeValidator(_lower_case)
 
 HourlyShares = Annotated[tuple[_Fraction, ...], _LIST, AfterValidator(_one_or_a_day)]
 HourlyAmounts = Annotated[tuple[_Mw, ...], _LIST, AfterValidator(_one_or_a_day)]
@@ -112,4 +100,3 @@ ResponseCurve = Annotated[
     tuple[tuple[_Money, _Fraction], ...], Field(min_length=1, max_length=50), AfterValidator(_rising_curve)
 ]
 MethodName = Annotated[str, AfterValidator(_known_method)]
-TimeZone = Annotated[str, AfterValidator(_known_zone)]

@@ -55,7 +55,8 @@ class StudyFiles:
             *([PRICES] if PRICES in self.series and self.study.prices.series else []),
         ]
         lengths = (len(self.series[key].hourly[date]) for key in own_files if date in self.series[key].hourly)
-        return Day.of(date, self.study.time_zone, next(lengths, None))
+        zones = [self.study.time_zone, *(source.time_zone for _, source in _sources(self.study))]
+        return Day.of(date, next(filter(None, zones), None), next(lengths, None))
 
     def on_day(self, key: str, day: Day) -> Floats:
         """Load for a day just past its file's end is that of the last like day, as a naive forecast."""
@@ -77,6 +78,7 @@ class StudyFiles:
         return day.align(values, date)
 
     def _read(self, key: str, source: SeriesSource) -> Series:
+        source = source.model_copy(update={"time_zone": source.time_zone or self.study.time_zone})
         series = source.read(day=self.study.date, cache=self.cache, control=self.control)
         if series.kind == ("power" if key == PRICES else "price"):
             found = "power or energy, not prices" if key == PRICES else "prices, not power"

@@ -1,7 +1,7 @@
 """The study: everything that a user sets. docs/inputs.md is generated from it."""
 
 from collections.abc import Iterator
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
@@ -9,7 +9,7 @@ from model import limits
 from model.errors import Fault, InputError
 from model.problem import Mode2, Settlement, check_charge_levels
 from model.schema import Number, Record, Whole
-from model.study.fields import HourlyAmounts, Rebound, TimeZone, override, section, setting
+from model.study.fields import ANY_CASE, HourlyAmounts, Rebound, override, section, setting
 from model.study.sections import (
     MOST_SEED,
     Battery,
@@ -25,6 +25,7 @@ from model.study.sections import (
     Wind,
 )
 from model.study.sources import NetworkSource, SeriesSource
+from model.time_zones import TimeZone
 from model.validation import check_format, validate
 
 FORMAT = 1
@@ -74,13 +75,13 @@ class Study(Record):
     tau: Number = setting(
         1.2, "Penalty factor τ", "× bid price", "Each MWh off the bid costs τ times the bid price.",
         ge=0, le=1000)
-    mode2: Mode2 = setting(
+    mode2: Annotated[Mode2, ANY_CASE] = setting(
         "optimal", "Battery covers shortfall", "", "Never, by the paper's price rule, or when it earns more.")
     risk_aversion: Number = setting(
         0.0, "Risk aversion", "", "The weight on the worst 5% of days; the rest is on the mean.", ge=0, le=1)
-    market: Literal["network", "history"] = setting(
+    market: Annotated[Literal["network", "history"], ANY_CASE] = setting(
         "network", "Market", "", "Prices come from clearing a network, or from past days.")
-    settlement: Settlement = setting(
+    settlement: Annotated[Settlement, ANY_CASE] = setting(
         "as_bid", "Settlement", "", "A bid earns its own price, nothing, or the market's if it clears.")
     deviation_fee: Number = setting(
         0.0, "Deviation fee", "$/MWh", "The cost of each MWh off the bid, unless settlement is as_bid.",
@@ -100,7 +101,7 @@ class Study(Record):
     date: Date | None = setting(
         None, "Day planned", "", "Left out, it is the last day that the load and wind files cover.")
     time_zone: TimeZone | None = setting(
-        None, "Time zone", "", "Such as America/Chicago. It labels the bid sheet and places clock changes.")
+        None, "Time zone", "", "Such as America/Chicago. It sets the day's hours, in files and on the bid sheet.")
     currency: str = setting(
         "$", "Currency", "", "A label only: nothing is converted.", min_length=1, max_length=8)
     seed: Whole = setting(

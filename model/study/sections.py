@@ -8,9 +8,11 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 from model import limits
 from model.errors import Fault, InputError
 from model.problem import check_charge_levels
+from model.residents.methods import METHODS
 from model.schema import Number, Record, Whole
 from model.solution import DEFAULT_GAP, Method
 from model.study.fields import (
+    ANY_CASE,
     BidPrices,
     HourlyAmounts,
     HourlyShares,
@@ -80,8 +82,6 @@ class Residents(Record):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        from model.residents.methods import METHODS
-
         faults = []
         if self.min_kw > self.max_kw:
             faults.append(Fault("min_kw", f"is {self.min_kw:g}, above max_kw ({self.max_kw:g})."))
@@ -148,13 +148,13 @@ class SiteBattery(Record):
 
 
 class Load(Record):
-    scale: Number = setting(1.0, "Load level", "×", "Multiplies the load at every bus and site.", gt=0, le=1000)
+    scale: Number = setting(1.0, "Load level", "×", "Multiplies the load at every bus.", gt=0, le=1000)
     shape: HourlyShares | None = setting(
         None, "Load shape", "of peak",
         "Each clock hour's share of a bus's peak load. Left out, it is the RTS summer weekday.")
     series: SeriesSource | None = setting(
         None, "Load file", "MW",
-        "The whole system's load, shared among buses as the network's is. With price history, the retailer's.")
+        "The system's load, shared among buses as the network's is. With price history, the retailer's.")
 
 
 class Farm(Record):
@@ -251,7 +251,8 @@ class Investment(Record):
 
 
 class Solver(Record):
-    method: Method = setting("auto", "Solution method", "", "auto picks one that suits the problem.")
+    method: Annotated[Method, ANY_CASE] = setting(
+        "auto", "Solution method", "", "auto picks one that suits the problem.")
     gap: Number = setting(
         DEFAULT_GAP, "Gap", "of profit", "Stop once the plan is proved within this share of the best.",
         ge=0, le=1)

@@ -75,12 +75,12 @@ def _assignment(study: Study, item: Input) -> str:
         options = value.model_dump(mode="json", exclude_defaults=True, exclude={"file"})
         value = ({"file": _file_names(study)[file]} if file else {}) | options or None
     if value is not None:
-        return f"{name} = {_toml_value(value)}"
+        return f"{name} = {toml_value(value)}"
     if item.kind == "file":
         return f"# {name} = {_EXAMPLES.get(name, _SERIES_EXAMPLE)}"
     shared = (name, f"retail.{name.removeprefix('retail_')}", f"residents.{name}")
     inherited = next((v for key in shared if (v := value_at(study, key)) is not None), None)
-    return f"# {name} = {_EXAMPLES.get(name) or _toml_value(inherited)}"
+    return f"# {name} = {_EXAMPLES.get(name) or toml_value(inherited)}"
 
 
 def _entries(study: Study, key: str, entries: list[tuple[Input, ...]]) -> Iterator[str]:
@@ -93,12 +93,12 @@ def _entries(study: Study, key: str, entries: list[tuple[Input, ...]]) -> Iterat
         yield from (line for item in items if (line := _assignment(study, item))[0] != "#" or i == 0)
 
 
-def _toml_value(value: Any) -> str:
+def toml_value(value: Any) -> str:
     if isinstance(value, dict):
-        pairs = [f"{_toml_key(str(k))} = {_toml_value(v)}" for k, v in value.items() if v is not None]
+        pairs = [f"{_toml_key(str(k))} = {toml_value(v)}" for k, v in value.items() if v is not None]
         return f"{{ {', '.join(pairs)} }}" if pairs else "{}"
     if isinstance(value, tuple | list):
-        return f"[{', '.join(map(_toml_value, value))}]"
+        return f"[{', '.join(map(toml_value, value))}]"
     if isinstance(value, dt.date):
         return value.isoformat()
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
@@ -107,4 +107,4 @@ def _toml_value(value: Any) -> str:
 
 
 def _toml_key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml_value(key)
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)

@@ -147,3 +147,12 @@ def test_a_problem_runs_without_a_replay():
     assert run.tables.profit.loc["total", "plan"] == pytest.approx(37435.89, rel=2e-4)
     with pytest.raises(InputError, match="no households"):
         _ = run.tables.call_list
+
+
+def test_the_three_bus_preset_is_small_enough_for_the_papers_formulation():
+    runs = [
+        solved(model.load_study("three-bus", {"solver.method": m, "solver.gap": 0}))
+        for m in ("kkt", "regions")
+    ]
+    assert [run.status for run in runs] == ["optimal", "optimal"]
+    assert runs[0].profit == pytest.approx(runs[1].profit, abs=0.01)

@@ -3,16 +3,7 @@ import pytest
 
 from model import InputError, Ranking, aggregation_method, load_study
 from model.residents.learning import calls_needed
-from model.residents.methods import METHODS
 from tests.studies import programme, small
-
-
-@pytest.fixture
-def own_methods():
-    before = dict(METHODS)
-    yield
-    METHODS.clear()
-    METHODS.update(before)
 
 
 @pytest.mark.parametrize(

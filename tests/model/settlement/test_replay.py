@@ -114,7 +114,9 @@ def test_deviations_are_drawn_at_the_actual_bid_and_answer_any_tolerance():
 
 
 def test_shortage_on_fresh_days_is_reported_by_hour():
-    chance = solved(small({"load.scale": 1.25})).fresh.shortage_chance
+    run = solved(small({"load.scale": 1.25}))
+    chance = run.fresh.shortage_chance
+    assert any(notice.kind == "warning" and "sheds load" in notice.text for notice in run.notices)
     assert chance[13] > 0.5 and chance[3] == 0
     assert not solved(small({"load.scale": 0.9})).fresh.shortage_chance.any()
 

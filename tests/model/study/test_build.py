@@ -10,10 +10,12 @@ from model.control import Control
 from model.problem import make_problem
 from model.study.build import Builder, build_problem
 from model.study.day import Day
+from model.study.sources import Attachment
 from tests.studies import history, series, small, solved
 
 DAY = dt.date(2023, 8, 17)
 SPRING, AUTUMN = dt.date(2023, 3, 12), dt.date(2023, 11, 5)
+CHICAGO = "America/Chicago"
 
 
 def warnings(study):
@@ -51,7 +53,7 @@ def test_battery_size_hedges_and_peaks_reach_the_problem():
         ({"sites[0].bus": 11}, "which has no load"),
         ({"load.series": series(DAY, [[9] * 24]), "date": dt.date(2023, 1, 1)}, "no rows for 2023-01-01"),
         ({"load.series": series(DAY, [[9] * 24], "Price ($/MWh)")}, "holds prices"),
-        ({"load.series": series(AUTUMN, [[9] * 25]), "time_zone": "UTC"}, "the files give it 25"),
+        ({"load.series": series(AUTUMN, [[9] * 25], time_zone=CHICAGO), "time_zone": "UTC"}, "give it 25"),
     ],
 )
 def test_what_does_not_fit_the_data_is_refused(changes, expected):
@@ -88,7 +90,7 @@ def test_inputs_that_do_less_than_they_seem_to_bring_a_warning(changes, expected
     assert expected in warnings(small(changes)) if expected else not warnings(small(changes))
 
 
-@pytest.mark.parametrize("zone", [None, "America/Chicago"])
+@pytest.mark.parametrize("zone", [None, CHICAGO])
 @pytest.mark.parametrize(("date", "hours"), [(SPRING, 23), (AUTUMN, 25)])
 def test_a_day_with_a_clock_change_is_planned_by_the_clock(date, hours, zone):
     load_mw = 300 + np.arange(hours)
@@ -100,11 +102,18 @@ def test_a_day_with_a_clock_change_is_planned_by_the_clock(date, hours, zone):
     assert run.fresh.price.mean.shape == (1, hours)
 
 
+def test_a_file_in_utc_is_read_in_the_studys_zone():
+    rows = [f"2023-08-{17 + hour // 24}T{hour % 24:02}:00:00Z,{100 + hour}" for hour in range(48)]
+    file = Attachment("utc.csv", "\n".join(["Interval start,MW", *rows]).encode())
+    study = small({"sites[0].load": {"file": file, "column": "MW"}, "time_zone": CHICAGO})
+    assert build_problem(study).site_load_mw[0].tolist() == list(range(105, 129))
+
+
 def test_clock_changes_follow_the_time_zone():
-    assert Day.of(AUTUMN, "America/Chicago").ends[:4] == ("01:00", "02:00", "02:00*", "03:00")
+    assert Day.of(AUTUMN, CHICAGO).ends[:4] == ("01:00", "02:00", "02:00*", "03:00")
     assert Day.of(dt.date(2023, 10, 29), "Europe/Berlin").starts[:4] == ("00:00", "01:00", "02:00", "02:00*")
     assert Day.of(dt.date(2023, 3, 26), "Europe/London").starts[:2] == ("00:00", "02:00")
-    assert build_problem(small({"date": SPRING, "time_zone": "America/Chicago"})).hours == 23
+    assert build_problem(small({"date": SPRING, "time_zone": CHICAGO})).hours == 23
 
 
 def test_other_days_are_matched_by_the_clock():

@@ -14,7 +14,8 @@ from model.study.inputs import inputs_of
     [
         ("tau=2", 2),
         ("tau = .5", 0.5),
-        ("mode2=off", "off"),
+        ("mode2=Off", "off"),
+        ("residents.method=CMAB", "cmab"),
         ("name=2024", "2024"),
         ("date=2023-08-17", dt.date(2023, 8, 17)),
         ("battery.enabled=False", False),

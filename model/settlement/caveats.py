@@ -1,0 +1,38 @@
+"""What a reader of a plan should be told about it."""
+
+from model.notice import Notice, assumption, warning
+from model.problem import Problem
+from model.solution import Solution
+
+
+def plan_notices(problem: Problem, solution: Solution) -> list[Notice]:
+    notices = [warning(note) for note in solution.notes]
+    notices += _shortage_notices(solution)
+    bids = [row for row in solution.plan if row.bid_mw > 0]
+    above = sum(row.bid_price > row.lmp + 1e-6 for row in bids)
+    if problem.settlement == "as_bid" and above:
+        text = (
+            f"{above} of the {len(bids)} bids are priced above the expected LMP. The model accepts "
+            "every bid, as the paper does, but a real market would not accept these."
+        )
+        notices.append(assumption(text))
+    return notices
+
+
+def _shortage_notices(solution: Solution) -> list[Notice]:
+    causes = {
+        "shed": "sheds load, since units or lines fall short",
+        "spilled": "spills surplus, since the units' minimum outputs are above the load",
+    }
+    notices = []
+    for kind, cause in causes.items():
+        if found := [shortage for shortage in solution.shortage if shortage.kind == kind]:
+            worst = max(found, key=lambda shortage: shortage.mean_mw)
+            text = (
+                f"In {len({shortage.hour for shortage in found})} of the hours the market {cause}: up to "
+                f"{worst.most_mw:,.1f} MW at bus {worst.bus}, with a chance of {worst.chance:.1%}. "
+                "Prices there are the shortage price, which weighs heavily on the profit."
+            )
+            hint = " A study can set network.minimum_output = false." if kind == "spilled" else ""
+            notices.append(warning(text + hint))
+    return notices

@@ -1,0 +1,49 @@
+"""Rewrites the generated part of docs/inputs.md: `python -m model.study.reference`."""
+
+from itertools import groupby
+from pathlib import Path
+
+from model.study.files import preset, preset_names
+from model.study.inputs import Input, farm_inputs, site_inputs, study_inputs
+from model.study.writing import toml_value
+
+MARK = "<!-- From here on, this page is written by `python -m model.study.reference`. -->"
+
+
+def reference() -> str:
+    lines = [MARK, "", "## Presets", "", "| Name | Study |", "|---|---|"]
+    lines += [f"| `{name}` | {preset(name).name} |" for name in preset_names()]
+    plain = [item for item in study_inputs() if item.kind != "tables"]
+    order = list(dict.fromkeys(item.group for item in plain))
+    for group, items in groupby(sorted(plain, key=lambda item: order.index(item.group)), lambda i: i.group):
+        lines += _table(group, "", list(items))
+    lines += _table("Each site", "sites[0].", list(site_inputs(0)))
+    lines += _table("Each wind farm", "wind.farms[0].", list(farm_inputs(0)))
+    return "\n".join(lines) + "\n"
+
+
+def _table(title: str, prefix: str, items: list[Input]) -> list[str]:
+    rows = [
+        f"| `{item.key.removeprefix(prefix)}` | **{item.label}.** {item.help} | {item.unit} "
+        f"| {item.range_text} | {_default(item)} |".replace("$", r"\$")
+        for item in items
+    ]
+    return [
+        "",
+        f"## {title}",
+        "",
+        "| Key | Meaning | Unit | Range | Default |",
+        "|---|---|---|---|---|",
+        *rows,
+    ]
+
+
+def _default(item: Input) -> str:
+    if item.default is None or item.kind == "file":
+        return "" if item.optional or item.kind == "file" else "required"
+    return toml_value(item.default)
+
+
+if __name__ == "__main__":
+    page = Path("docs/inputs.md")
+    page.write_text(page.read_text("utf-8").partition(MARK)[0] + reference(), "utf-8", newline="\n")
