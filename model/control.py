@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -77,6 +77,17 @@ class Control:
             yield
         finally:
             self._grace = before
+
+    @contextmanager
+    def budget(self, seconds: float) -> Iterator[None]:
+        """Give one piece of work at most `seconds`. If only that runs out, carry on after the block."""
+        before, self._deadline = self._deadline, min(self._deadline, time.monotonic() + seconds)
+        try:
+            with suppress(Interrupted):
+                yield
+        finally:
+            self._deadline = before
+        self.check()
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:

@@ -10,6 +10,8 @@ SCENARIOS = 100_000
 SCENARIOS_TIMES_PLACES = 1_000_000
 """Scenarios × (sites + farms), which sets the memory that prices and wind take."""
 MENU_OPTIONS = 30_000
+REGIONS_SCENARIOS = 500
+REGIONS_CELLS = 20_000
 KKT_BINARIES = 200_000
 POWER_MW = 1e7
 PRICE = 1e7

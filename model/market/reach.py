@@ -41,8 +41,9 @@ def battery_reach(battery: Battery | None, hours: int) -> tuple[Floats, Floats]:
     )
 
 
-def reachable_load(problem: Problem) -> Box:
-    low, high = problem.site_load_mw, problem.site_load_mw
+def response_reach(problem: Problem) -> Box:
+    """The change in load that bids and their rebound can make."""
+    low, high = np.zeros((2, len(problem.sites), problem.hours))
     for i, site in enumerate(problem.sites):
         least, most = np.zeros((2, problem.hours))
         for option in site.menu if site.max_event_hours != 0 else ():
@@ -51,7 +52,13 @@ def reachable_load(problem: Problem) -> Box:
             most[option.hour] = max(most[option.hour], option.to_mw + error_mw)
         effect = rebound_matrix(site, problem.hours) - np.eye(problem.hours)
         ends = np.array([least[:, None] * effect, most[:, None] * effect])
-        charge_mw, discharge_mw = battery_reach(site.battery, problem.hours)
-        low[i] += ends.min(axis=0).sum(axis=0) - discharge_mw
-        high[i] += ends.max(axis=0).sum(axis=0) + charge_mw
+        low[i], high[i] = ends.min(axis=0).sum(axis=0), ends.max(axis=0).sum(axis=0)
     return Box(low, high)
+
+
+def reachable_load(problem: Problem) -> Box:
+    charge_mw, discharge_mw = np.swapaxes(
+        [battery_reach(s.battery, problem.hours) for s in problem.sites], 0, 1
+    )
+    load_mw, response = problem.site_load_mw, response_reach(problem)
+    return Box(load_mw + response.low - discharge_mw, load_mw + response.high + charge_mw)

@@ -22,7 +22,7 @@ def write_milp(problem: Problem, path: Path | str, method: str = "kkt") -> None:
     search = Search(problem, DEFAULT_GAP, None, Control())
     search.start()
     formulation = exact_formulation(search, method)
-    highs = formulation.milp.copy_with_binaries()
+    highs = formulation.milp.copy_with_binaries(formulation.milp.binaries)
     for column, name in enumerate(formulation.matrix.names()):
         highs.passColName(column, name)
     if highs.writeModel(str(path)) == highspy.HighsStatus.kError:

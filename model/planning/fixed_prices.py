@@ -1,38 +1,40 @@
 """Plans made at fixed prices: the price-taker's, and any that must be brought into line with the cover rule."""
 
 from model.planning.milp import Milp
+from model.planning.retailer import Retailer
 from model.planning.search import Candidate, Search
-from model.schema import Floats
+from model.schema import Bools, Floats
 
-_GAP = 1e-6
-_NODES = 200
-_REPAIRS = 4
+REPAIRS = 6
+_PRICE_TAKER_NODES = 100
 
 
-def plan_as_price_taker(search: Search, lmp: Floats) -> Candidate:
-    """The best plan if the prices stayed at `lmp`, valued at the prices that it really brings about."""
-    retailer = search.retailer
+def plan_as_price_taker(search: Search, idle: Candidate) -> Candidate:
+    """The best plan if prices stayed as they are with no action, valued at the prices that it brings about."""
+    retailer, lmp = search.retailer, idle.plan.lmp
     milp = Milp(retailer.matrix, search.control)
     milp.set_objective(*retailer.objective_at(lmp, lmp))
-    return solve_within_rule(search, milp, lmp) or search.best
+    return solve_within_rule(search, milp, lmp, _PRICE_TAKER_NODES) or idle
 
 
-def solve_within_rule(search: Search, milp: Milp, lmp: Floats, gap: float = _GAP) -> Candidate | None:
-    """Solve with the rule as it stands at `lmp`, then forbid whatever breaks it at the plan's own prices."""
+def solve_within_rule(search: Search, milp: Milp, lmp: Floats, nodes: int) -> Candidate | None:
+    """Solve with the rule as it stands at `lmp`, and again while the plan breaks it at its own prices."""
     retailer = search.retailer
     allowed = retailer.rule_at(lmp)
-    for attempt in range(_REPAIRS + 1):
+    for attempt in range(REPAIRS):
         milp.set_bounds(retailer.rule_columns, 0.0, allowed)
-        values = milp.solve(gap, _NODES).values
+        values = milp.solve(search.gap, nodes).values
         if values is None:
             return None
         candidate = search.evaluate(retailer.plan(milp.sharpen(values)))
-        broken = retailer.breaks_rule(candidate.plan)
-        if not broken.any():
+        if not retailer.breaks_rule(candidate.plan).any():
             return candidate
-        if attempt == 0:
-            allowed = retailer.rule_at(candidate.plan.lmp)
-        else:
-            # A plan that relies on no test keeps the rule at any price.
-            allowed &= ~broken & (attempt < _REPAIRS - 1)
+        allowed = narrow_rule(retailer, allowed, candidate, attempt)
     return None
+
+
+def narrow_rule(retailer: Retailer, allowed: Bools, broken: Candidate, attempt: int) -> Bools:
+    """The tests that the next attempt may rely on. The last relies on none, so it holds at any price."""
+    if attempt == 0:
+        return retailer.rule_at(broken.plan.lmp)
+    return allowed & ~retailer.breaks_rule(broken.plan) & (attempt < REPAIRS - 2)

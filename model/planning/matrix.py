@@ -71,6 +71,12 @@ class Matrix:
         coefficients[[self._column_of[id(var)] for var in terms.linear_vars]] = terms.linear_coefs
         return coefficients, float(terms.constant)
 
+    def set_values(self, values: Floats) -> None:
+        """Give the Pyomo variables a solution's values, so that expressions can be evaluated at it."""
+        variables = (var for block in self._blocks for var in _variables(block))
+        for var, value in zip(variables, values.tolist(), strict=False):
+            var.set_value(value, skip_validation=True)
+
     def names(self) -> list[str]:
         """One for each column, in the letters that LP and MPS files allow."""
         names = (var.name for block in self._blocks for var in _variables(block))

@@ -1,37 +1,162 @@
-"""Which method suits a problem, and running it."""
+"""Which method suits a problem, and what it falls back on."""
 
+import numpy as np
+
+from model import limits
+from model.errors import Fault, InputError
+from model.market.pricing import DayPricer
 from model.planning import kkt
+from model.planning.cells import HourCells, TooManyCells, find_cells
 from model.planning.direct import Direct
+from model.planning.held_prices import best_at_held_prices
+from model.planning.hour_steps import choose_steps
 from model.planning.linearised import follow_marginal_bill
-from model.planning.regions import Regions, find_cells
+from model.planning.regions import Regions
 from model.planning.search import Search
-from model.planning.surface import plan_on_surface
+from model.planning.surface import Surface
+from model.problem import Problem
+
+FEW_SCENARIOS = 30
+"""Up to here single price steps are worth looking for."""
+_MOST_DAYS_WITH_RAMPS = 100
+_SMALL_KKT_BINARIES = 600
+_QUICK_CELLS, _MOST_AUTO_CELLS = 400, 1500
+_QUICK_PROOF_S, _LONG_SHOT_S, _STEP_SEARCH_S = 60.0, 10.0, 12.0
+_STEP_REACHES = (0.15, 0.1, 0.1, 0.06, 0.06)
 
 
-def run_method(search: Search, method: str) -> str:
-    problem = search.problem
+def check_method(problem: Problem, method: str) -> None:
+    """Refuse at once a method that cannot solve this problem."""
     if problem.prices is not None:
-        search.method = "direct"
-        Direct(search).solve()
-        return "With prices from history the bill can be written down exactly."
-    if method == "auto":
-        if problem.ramps_can_bind:
-            method = "kkt" if kkt.count_binaries(problem) < 1500 else "linearised"
-        else:
-            method = "regions" if problem.scenarios <= 20 and len(problem.sites) <= 4 else "surface"
-    search.method = method
+        return
+    if method == "direct":
+        raise InputError([Fault("method", "is 'direct', which needs prices from history. Use 'auto'.")])
+    if method in ("surface", "regions") and problem.ramps_can_bind:
+        cause = f"is '{method}', which takes each hour alone, but ramps can bind here."
+        raise InputError([Fault("method", f"{cause} Use 'auto', 'linearised' or 'kkt'.")])
+    if method == "regions" and problem.scenarios > limits.REGIONS_SCENARIOS:
+        cause = (
+            f"is 'regions', whose limit is {limits.REGIONS_SCENARIOS} scenarios, not {problem.scenarios:,}."
+        )
+        raise InputError([Fault("method", f"{cause} Use 'auto' or 'surface'.")])
     if method == "kkt":
-        kkt.Kkt(search).solve()
-    elif method == "regions":
-        Regions(search, find_cells(search, 3000)).solve()
-    elif method == "surface":
-        plan_on_surface(search, search.best)
-    else:
-        follow_marginal_bill(search, search.best.plan.net_load_mw)
-    return "It suits the problem's size."
+        kkt.check_size(problem)
 
 
 def exact_formulation(search: Search, method: str) -> Direct | Regions | kkt.Kkt:
+    check_method(search.problem, method)
     if search.problem.prices is not None:
         return Direct(search)
-    return kkt.Kkt(search) if method == "kkt" else Regions(search, find_cells(search, 3000))
+    if method == "kkt":
+        return kkt.Kkt(search)
+    if method != "regions":
+        raise InputError([Fault("method", f"is '{method}', but only 'kkt' and 'regions' are one MILP.")])
+    try:
+        return Regions(search, find_cells(search, limits.REGIONS_CELLS))
+    except TooManyCells:
+        cause = (
+            f"is 'regions', but the price has more than its limit of {limits.REGIONS_CELLS:,} regions here."
+        )
+        raise InputError([Fault("method", f"{cause} Use 'auto' or 'surface'.")]) from None
+
+
+def run_method(search: Search, method: str) -> None:
+    problem = search.problem
+    if problem.prices is not None:
+        search.begin("direct", "With prices from history the bill can be written down exactly.")
+        Direct(search).solve()
+    elif method == "auto":
+        (_auto_with_ramps if problem.ramps_can_bind else _auto_without_ramps)(search)
+    else:
+        search.begin(method, "It was asked for.")
+        if method == "surface":
+            _surface(search)
+        elif method == "linearised":
+            _linearised(search)
+        else:
+            exact_formulation(search, method).solve()
+
+
+def _auto_without_ramps(search: Search) -> None:
+    problem = search.problem
+    if problem.scenarios > FEW_SCENARIOS * 2:
+        search.begin("surface", f"Over {problem.scenarios:,} scenarios the bill is nearly smooth.")
+        _surface(search)
+        return
+    hours: list[HourCells] = []
+    search.begin("regions", "The price has few enough regions to prove a plan best.")
+    with search.control.budget(_LONG_SHOT_S / 2):
+        try:
+            hours = find_cells(search, _MOST_AUTO_CELLS)
+        except TooManyCells:
+            hours = []
+    reason = "The price has too many regions to list."
+    if hours:
+        is_quick = sum(len(hour.cells) for hour in hours) <= _QUICK_CELLS and len(problem.sites) <= 4
+        seconds = _QUICK_PROOF_S if is_quick else _LONG_SHOT_S
+        with search.control.budget(seconds):
+            Regions(search, hours).solve()
+            search.control.check()
+            if search.is_proved or problem.risk_aversion:
+                return
+        reason = f"The regions method gave no proof within {seconds:.0f} s."
+    best_before = search.best
+    search.begin("surface", reason)
+    _surface(search)
+    if hours and search.best is best_before:
+        search.begin("regions", f"{reason} The surface method found no better plan.")
+
+
+def _auto_with_ramps(search: Search) -> None:
+    search.begin("linearised", "Ramps can bind, which ties the hours together.")
+    _linearised(search)
+    if kkt.count_binaries(search.problem) <= _SMALL_KKT_BINARIES and not search.problem.risk_aversion:
+        best_before = search.best
+        search.begin("kkt", "Ramps can bind, and the problem is small enough for the paper's formulation.")
+        with search.control.budget(_QUICK_PROOF_S / 2):
+            kkt.Kkt(search).solve()
+        if not search.is_proved and search.best is best_before:
+            search.begin("linearised", "Ramps can bind, and the paper's formulation gave no proof in time.")
+
+
+def _surface(search: Search) -> None:
+    Surface(search).solve()
+    _search_the_steps(search)
+
+
+def _linearised(search: Search) -> None:
+    problem = search.problem
+    if problem.ramps_can_bind and problem.scenarios > _MOST_DAYS_WITH_RAMPS:
+        drawn = np.random.default_rng(0).choice(problem.scenarios, _MOST_DAYS_WITH_RAMPS, p=search.weights)
+        farms = tuple(
+            farm.model_copy(update={"available_mw": farm.available_mw[drawn]}) for farm in problem.wind
+        )
+        sample = search.variant(wind=farms, probabilities=np.full(len(drawn), 1 / len(drawn)))
+        _linearised(sample)
+        search.offer(search.evaluate(sample.best.plan))
+        search.note(
+            f"Ramps can bind, so the plan was sought on {len(drawn)} of the scenarios, then priced on all."
+        )
+        return
+    follow_marginal_bill(search, search.best.plan.net_load_mw)
+    if problem.ramps_can_bind:
+        # A trust region cannot cross the steps that congestion makes, so start beyond them too.
+        no_ramps = {"ramp_up_mw": None, "ramp_down_mw": None}
+        ramp_free = search.variant(units=tuple(unit.model_copy(update=no_ramps) for unit in problem.units))
+        Surface(ramp_free).solve()
+        search.offer(search.evaluate(ramp_free.best.plan))
+        follow_marginal_bill(search, ramp_free.best.plan.net_load_mw)
+    _search_the_steps(search)
+
+
+def _search_the_steps(search: Search) -> None:
+    """With few scenarios each price step is worth real money: choose which to pass, then move up to them."""
+    if search.problem.scenarios > FEW_SCENARIOS:
+        return
+    pricer, width_mw = DayPricer(search.problem, search.control), search.market.box.width.sum(axis=0)
+    with search.control.budget(_STEP_SEARCH_S):
+        for share in (0.0, *_STEP_REACHES):
+            moved = choose_steps(search, pricer, search.best, share * width_mw) if share else search.best
+            for candidate in (moved, moved and best_at_held_prices(search, pricer, moved)):
+                if candidate:
+                    search.offer(candidate)

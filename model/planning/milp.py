@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from model.control import Control
-from model.highs import OPTIMAL, new_highs, run_watched, set_options, solve_lp
+from model.highs import OPTIMAL, Highs, new_highs, run_watched, set_options, solve_lp
 from model.planning.matrix import Matrix
 from model.schema import Bools, Floats, Ints
 
 _WHOLE = 1e-6
+_NEAR_NODES = 100
 _ABSOLUTE_GAP = 1e-3
 _INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 
@@ -96,41 +97,50 @@ class Milp:
         self.free_binaries()
         return values if exact is None else exact.values
 
-    def solve(self, gap: float, nodes: int | None = None, watcher: Watcher | None = None) -> Outcome:
-        """First with the binaries that the LP left whole held, which is quick and often enough; then in full."""
+    def solve(self, gap: float, nodes: int | None = None) -> Outcome:
+        """First with the binaries that the LP left whole held, which is quick and often enough; then in full.
+
+        With `nodes` = 0, the second step is taken only if the first finds nothing.
+        """
         relaxed = self.relax()
         if relaxed is None:
             return Outcome(bound=-np.inf)
         whole = self.is_whole(relaxed.values)
         if whole.all():
             return Outcome(relaxed.values, relaxed.objective, relaxed.objective)
-        near = self.branch(gap / 4, hold=(whole, relaxed.values), nodes=200)
+        near = self.branch(gap / 4, hold=(whole, relaxed.values), nodes=_NEAR_NODES)
         best = Outcome(near.values, near.objective, relaxed.objective)
-        allowance = relaxed.objective - best.objective
-        if watcher:
-            watcher(best)
-        if allowance <= slack_of(gap, relaxed.objective) or self.control.remaining() <= 0:
+        if best.values is not None and (
+            nodes == 0 or best.bound - best.objective <= slack_of(gap, best.bound)
+        ):
             return best
-        # Moving a binary whose reduced cost is over the allowance cannot beat the solution in hand.
-        settled = whole & (np.abs(relaxed.reduced_costs[self.binaries]) > allowance)
-        rest = self.branch(
-            gap, hold=(settled, relaxed.values), start=best.values, nodes=nodes, watcher=watcher
-        )
-        best = max(best, rest, key=lambda outcome: outcome.objective)
-        return Outcome(best.values, best.objective, min(relaxed.objective, max(rest.bound, best.objective)))
+        return self.improve(relaxed, best, gap, nodes=_NEAR_NODES if nodes == 0 else nodes)
+
+    def improve(self, relaxed: Relaxation, best: Outcome, gap: float, **settings: Any) -> Outcome:
+        """Branch from a solution in hand. A binary whose reduced cost is over the LP's lead on it cannot move."""
+        is_costly = np.abs(relaxed.reduced_costs[self.binaries]) > relaxed.objective - best.objective + 1e-6
+        settled = self.is_whole(relaxed.values) & is_costly
+        found = self.branch(gap, hold=(settled, relaxed.values), start=best.values, **settings)
+        best = max(best, found, key=lambda outcome: outcome.objective)
+        return Outcome(best.values, best.objective, min(relaxed.objective, max(found.bound, best.objective)))
 
     def branch(
         self,
         gap: float,
         *,
         hold: tuple[Bools, Floats] | None = None,
+        only: Ints | None = None,
         start: Floats | None = None,
         nodes: int | None = None,
         watcher: Watcher | None = None,
         **options: Any,
     ) -> Outcome:
-        """HiGHS's branch and bound on a copy. `hold` marks binaries, and gives values for all columns."""
-        highs = self.copy_with_binaries()
+        """HiGHS's branch and bound on a copy.
+
+        `hold` marks some binaries and gives values for all columns. With `only`, the other binaries are relaxed.
+        """
+        binaries = self.binaries if only is None else only.astype(np.int32)
+        highs = self.copy_with_binaries(binaries)
         set_options(highs, mip_rel_gap=gap, mip_abs_gap=_ABSOLUTE_GAP, mip_allow_restart=False)
         set_options(highs, mip_heuristic_run_feasibility_jump=False, mip_detect_symmetry=False)
         set_options(
@@ -159,20 +169,18 @@ class Milp:
         )
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return Outcome(bound=bound)  # after a time-out HiGHS returns numbers anyway
-        if not len(self.binaries) and highs.getModelStatus() == OPTIMAL:
+        if not len(binaries) and highs.getModelStatus() == OPTIMAL:
             bound = info.objective_function_value
         return Outcome(np.array(highs.getSolution().col_value), info.objective_function_value, bound)
 
-    def copy_with_binaries(self) -> Any:
+    def copy_with_binaries(self, binaries: Ints) -> Highs:
         highs = new_highs()
         highs.passModel(self.highs.getLp())
-        highs.changeColsIntegrality(
-            len(self.binaries), self.binaries, np.ones(len(self.binaries), dtype=np.uint8)
-        )
+        highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), dtype=np.uint8))
         return highs
 
 
-def _watch(highs: Any, watcher: Watcher) -> None:
+def _watch(highs: Highs, watcher: Watcher) -> None:
     told_at = time.monotonic()
 
     def tell_solution(event: Any) -> None:

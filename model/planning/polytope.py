@@ -40,3 +40,24 @@ class Polytope:
         on_plane = np.r_[~inside[~outside], np.ones(len(start), dtype=bool)]
         on_face = np.c_[np.vstack([self.on_face[~outside], shared]), on_plane]
         return Polytope(np.vstack([self.corners[~outside], crossings]), on_face[:, on_face.any(axis=0)])
+
+
+def split_by_highest(polytope: Polytope, levels: Floats, slopes: Floats) -> list[tuple[int, Polytope]]:
+    """The parts in which each affine function, `levels[k]` + `slopes[k]` · point, is the highest."""
+    values = polytope.corners @ slopes.T + levels
+    is_highest = values >= values.max(axis=1, keepdims=True) - _ON_PLANE
+    if len(everywhere := np.flatnonzero(is_highest.all(axis=0))):
+        return [(int(everywhere[0]), polytope)]
+    # A function that one of the leaders tops at every corner is highest nowhere.
+    leaders = values[:, None, is_highest.any(axis=0)]
+    rivals = np.flatnonzero(~(values[:, :, None] < leaders).all(axis=0).any(axis=1)).tolist()
+    parts = []
+    for k in rivals:
+        part: Polytope | None = polytope
+        for other in rivals:
+            if part is not None and other != k:
+                lead = part.corners @ (slopes[k] - slopes[other]) + (levels[k] - levels[other])
+                part = part.where_not_negative(lead)
+        if part is not None:
+            parts.append((k, part))
+    return parts

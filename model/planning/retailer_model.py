@@ -143,18 +143,25 @@ def add_energy_balance(model: pyo.Block, problem: Problem) -> None:
 def add_cover(model: pyo.Block, choices: list[Choice]) -> None:
     """Mode 2: the battery covers all that it can of the chosen option's shortfall, or none of it."""
     coverable = [o for o, choice in enumerate(choices) if choice.cover_mw > 0]
-    model.covered = pyo.Var(coverable, domain=pyo.Binary)
+    model.covered = pyo.Var(coverable, bounds=(0, 1))
     model.coverable_at = defaultdict(list)
     for o in coverable:
         model.coverable_at[choices[o].site, choices[o].option.hour].append(o)
+
+    # One binary for the hour branches far better than one for each option, and makes those whole too.
+    model.covers = pyo.Var(list(model.coverable_at), domain=pyo.Binary)
 
     @model.Constraint(coverable)
     def cover_needs_the_bid(m: pyo.Block, o: int) -> Relation:
         return m.covered[o] - m.chosen[o] <= 0
 
     @model.Constraint(list(model.coverable_at))
+    def covers_the_chosen_option(m: pyo.Block, i: int, t: int) -> Relation:
+        return sum(m.covered[o] for o in m.coverable_at[i, t]) == m.covers[i, t]
+
+    @model.Constraint(list(model.coverable_at))
     def cover_discharges(m: pyo.Block, i: int, t: int) -> Relation:
-        return sum(m.covered[o] for o in m.coverable_at[i, t]) <= m.discharging[i, t]
+        return m.covers[i, t] <= m.discharging[i, t]
 
     @model.Constraint(model.battery_places)
     def cover_amount(m: pyo.Block, i: int, t: int) -> Relation:

@@ -3,6 +3,7 @@
 import logging
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -40,11 +41,10 @@ class Search:
         self.probabilities = problem.probabilities / problem.probabilities.sum()
         self.weights = self.probabilities
         """What the methods average over: the probabilities, or with risk aversion weights that favour bad days."""
-        self.method = "do nothing"
-        """The one at work."""
+        self.method, self.reason = "do nothing", "It was stopped before any method had begun."
+        """The method at work, and why."""
         self._auditor = Auditor(problem, control)
         self.best: Candidate
-        self.best_method = ""
         self.first_plan_seconds: float | None = None
         self.bound = np.inf
         self.estimate: float | None = None
@@ -65,6 +65,21 @@ class Search:
             )
         self.accept(idle)
         return idle
+
+    def variant(self, **changes: Any) -> "Search":
+        """A silent search on a simpler market, to find a plan worth trying in this one."""
+        problem = self.problem.model_copy(
+            update={"probabilities": self.weights, "risk_aversion": 0.0} | changes
+        )
+        other = Search(problem, self.gap, self.cache, self.control.silent())
+        other.retailer = self.retailer
+        other.best = other.evaluate(Plan.idle(problem))
+        other.offer(other.evaluate(self.best.plan))
+        return other
+
+    def begin(self, method: str, reason: str) -> None:
+        self.method, self.reason = method, reason
+        self.control.report(stage=f"Planning by the {method} method")
 
     def evaluate(self, plan: Plan, prices: Floats | None = None) -> Candidate:
         """Without `prices`, the plan is cleared, and a tie goes the retailer's way."""
@@ -114,9 +129,9 @@ class Search:
             self.offer(candidate)
 
     def accept(self, audited: Candidate) -> None:
-        if self.best_method and self.first_plan_seconds is None:
+        if self.method != "do nothing" and self.first_plan_seconds is None:
             self.first_plan_seconds = self.control.elapsed()
-        self.best, self.best_method = audited, self.method
+        self.best = audited
         self.control.report(
             best_profit=audited.lines.total, plan=audited.plan.rows(self.problem), gap=self._gap()
         )

@@ -8,8 +8,9 @@ import numpy as np
 from model.cache import Cache
 from model.control import Control, Interrupted
 from model.errors import NoPlanError
+from model.planning.caution import plan_with_caution
 from model.planning.fixed_prices import plan_as_price_taker
-from model.planning.methods import run_method
+from model.planning.methods import check_method
 from model.planning.search import Candidate, Search
 from model.problem import Problem
 from model.schema import Floats
@@ -30,6 +31,7 @@ def solve_problem(
 ) -> Solution:
     """A stop or a time limit gives the best plan so far, or `NoPlanError` if even doing nothing is not priced."""
     control = control or Control()
+    check_method(problem, method)
     try:
         with control.stage("Clearing the market"), control.grace(_FINISH_S):
             search = Search(problem, gap, cache, control)
@@ -38,28 +40,26 @@ def solve_problem(
         raise NoPlanError(
             "It was stopped before the market had been cleared once. Allow more time."
         ) from None
-    price_taker, reason, stopped = None, "It was stopped before a method began.", False
+    price_taker, stopped = None, False
     try:
         with control.stage("Planning as a price-taker"), control.grace(_FINISH_S / 2):
             search.method = "price-taker"
-            candidate = plan_as_price_taker(search, idle.plan.lmp)
+            candidate = plan_as_price_taker(search, idle)
             if search.passes_audit(candidate):
                 price_taker = candidate
                 if candidate.objective >= idle.objective:
                     search.accept(candidate)
         with control.stage("Planning"):
             control.check()
-            reason = run_method(search, method)
+            plan_with_caution(search, method)
             control.check()
     except Interrupted:
         stopped = True
     with control.stage("Settling"), control.grace(_FINISH_S):
-        return _solution(search, idle, price_taker, reason, stopped)
+        return _solution(search, idle, price_taker, stopped)
 
 
-def _solution(
-    search: Search, idle: Candidate, price_taker: Candidate | None, reason: str, stopped: bool
-) -> Solution:
+def _solution(search: Search, idle: Candidate, price_taker: Candidate | None, stopped: bool) -> Solution:
     problem, best = search.problem, search.best
     shortage: tuple[Shortage, ...] | None = None
     lmp_without_battery = None
@@ -83,7 +83,7 @@ def _solution(
     return Solution(
         status="optimal" if search.is_proved else "stopped" if stopped else "verified",
         method=search.method,
-        reason=reason,
+        reason=search.reason,
         profit=best.lines.total,
         objective=best.objective,
         bound=max(search.bound, best.objective) if np.isfinite(search.bound) else None,

@@ -1,86 +1,80 @@
 """`surface`: over many scenarios the bill is nearly smooth, so the model mixes points at which it is known.
 
-Points are generated along lines, at the LP's duals, in boxes that shrink round the answer. The menu and the
-batteries' directions are settled on the way, and the smallest boxes put each hour just short of a price step.
+Points are generated in boxes that shrink round the answer. The menu and the batteries' directions are settled
+halfway, and the smallest boxes put each hour just short of a price step.
 """
 
 import numpy as np
 
-from model.market.pricing import HourlyPricer
-from model.planning.bill_points import BillPoints, HourSurface
-from model.planning.hour_pieces import HourPieces
-from model.planning.milp import Milp
-from model.planning.search import Candidate, Search
+from model.planning.bill_points import BillPoints
+from model.planning.fixed_prices import REPAIRS, narrow_rule
+from model.planning.hour_surface import HourSurface
+from model.planning.milp import Milp, Relaxation
+from model.planning.piece_finding import PieceFinder
+from model.planning.search import Search
 from model.schema import Floats
 
-_RELAXED_BOXES = (1.0, 0.4, 0.15)
+_RELAXED_BOXES = (0.4, 0.15)
 _HELD_BOXES = (0.06, 0.025, 0.01, 0.004)
-_NODES = 50
 
 
-def plan_on_surface(search: Search, start: Candidate) -> None:
-    retailer, box = search.retailer, search.market.box
-    load_mw = search.problem.site_load_mw
-    low, high = box.low - load_mw, box.high - load_mw
-    milp = Milp(retailer.matrix, search.control)
-    points = BillPoints(milp, retailer, _surfaces(search))
-    shift_mw, cover_mw, lmp = start.plan.net_load_mw - load_mw, start.plan.cover_mw, start.plan.lmp
+class Surface:
+    def __init__(self, search: Search) -> None:
+        self._search, retailer = search, search.retailer
+        finder = PieceFinder(search.market, search.control)
+        self._low, self._high = finder.low, finder.high
+        surfaces = [
+            HourSurface(pieces, search.weights, finder.low[:, t], finder.high[:, t])
+            for t, pieces in enumerate(finder.by_probing())
+        ]
+        self._milp = Milp(retailer.matrix, search.control)
+        self._points = BillPoints(self._milp, retailer, surfaces)
+        self._shift_mw = search.best.plan.net_load_mw - search.problem.site_load_mw
+        self._cover_mw = search.best.plan.cover_mw
 
-    def relax_within(share: float) -> Floats:
-        nonlocal shift_mw, cover_mw, lmp
-        reach = share * box.width / (1 if share == 1 else 2)
-        points.restart(
-            np.maximum(low, shift_mw - reach), np.minimum(high, shift_mw + reach), shift_mw, cover_mw
+    def solve(self) -> None:
+        search, retailer, milp = self._search, self._search.retailer, self._milp
+        for share in (2.0, *_RELAXED_BOXES):
+            milp.set_bounds(retailer.rule_columns, 0.0, self._rule())
+            relaxed = self._relax_within(share)
+            if share > 1:
+                search.estimate = min(relaxed.objective, search.estimate or np.inf)
+        allowed = self._rule()
+        for attempt in range(REPAIRS):
+            milp.set_bounds(retailer.rule_columns, 0.0, allowed)
+            values = milp.solve(search.gap, nodes=0).values
+            if values is None:
+                return
+            self._move_to(values)
+            milp.hold_binaries(values)
+            finishes = [self._relax_within(share).values for share in _HELD_BOXES]
+            candidate = search.evaluate(retailer.plan(max(finishes, key=self._points.profit_of)))
+            broken = retailer.breaks_rule(candidate.plan)
+            if not broken.any():
+                search.offer(candidate)
+                return
+            allowed = narrow_rule(retailer, allowed, candidate, attempt)
+            milp.free_binaries()
+            self._relax_within(_RELAXED_BOXES[-1])
+
+    def _rule(self) -> Floats:
+        search = self._search
+        if not search.retailer.model.tests:
+            return np.zeros(search.retailer.rule_columns.shape)
+        return search.retailer.rule_at(self._points.prices_at(self._shift_mw, search.probabilities))
+
+    def _relax_within(self, share: float) -> Relaxation:
+        """In a box of this share of the whole, round the last answer."""
+        reach = share * (self._high - self._low) / 2
+        low, high = (
+            np.maximum(self._low, self._shift_mw - reach),
+            np.minimum(self._high, self._shift_mw + reach),
         )
-        relaxed = points.generate()
-        shift_mw, cover_mw = relaxed.values[retailer.shift], relaxed.values[retailer.cover]
-        lmp = points.prices_at(shift_mw)
-        if share == 1:
-            search.estimate = relaxed.objective
-        return relaxed.values
+        self._points.restart(low, high, self._shift_mw, self._cover_mw)
+        relaxed = self._points.generate()
+        self._move_to(relaxed.values)
+        return relaxed
 
-    for share in _RELAXED_BOXES:
-        milp.set_bounds(retailer.rule_columns, 0.0, retailer.rule_at(lmp))
-        relax_within(share)
-    allowed = retailer.rule_at(lmp)
-    for attempt in range(5):
-        milp.set_bounds(retailer.rule_columns, 0.0, allowed)
-        values = milp.solve(search.gap / 4, _NODES).values
-        if values is None:
-            return
-        milp.hold_binaries(values)
-        shift_mw, cover_mw = values[retailer.shift], values[retailer.cover]
-        best, best_profit = values, -np.inf
-        for share in _HELD_BOXES:
-            values = relax_within(share)
-            profit = points.profit_of(values)
-            if profit > best_profit:
-                best, best_profit = values, profit
-        candidate = search.evaluate(retailer.plan(best))
-        broken = retailer.breaks_rule(candidate.plan)
-        if not broken.any():
-            search.offer(candidate)
-            return
-        allowed &= ~broken
-        milp.free_binaries()
-        relax_within(_RELAXED_BOXES[-1])
-
-
-def _surfaces(search: Search) -> list[HourSurface]:
-    """From the pieces met at the box's two ends and at a seeded corner for each scenario."""
-    problem, market, pricer = search.problem, search.market, search.market.pricer
-    assert isinstance(pricer, HourlyPricer)
-    low, high = (end + problem.price_margin_mw for end in market.box)
-    pricer.cover(low, high, market.wind_mw)
-    probes = max(problem.scenarios, 600)
-    days = np.arange(probes) % problem.scenarios
-    seeded = np.random.default_rng(0)
-    is_high = seeded.random((len(problem.sites), probes)) < seeded.choice([0, 0.5, 1], probes)
-    surfaces = []
-    for hour in range(problem.hours):
-        wind_mw = np.ascontiguousarray(market.wind_mw[:, :, hour].T)
-        numbers = pricer.locate(hour, np.where(is_high, high[:, [hour]], low[:, [hour]]), wind_mw[:, days])
-        load_mw = problem.site_load_mw[:, hour] + problem.price_margin_mw
-        pieces = HourPieces.of(pricer, hour, numbers, load_mw, wind_mw)
-        surfaces.append(HourSurface(pieces, search.weights, low[:, hour] - load_mw, high[:, hour] - load_mw))
-    return surfaces
+    def _move_to(self, values: Floats) -> None:
+        retailer = self._search.retailer
+        self._shift_mw, self._cover_mw = values[retailer.shift], values[retailer.cover]

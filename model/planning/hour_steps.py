@@ -1,0 +1,105 @@
+"""Choosing which price steps to pass, where ramps tie the hours together.
+
+Each hour's load is moved alone to find its steps, and what each does to the whole day's bill. The retailer's
+model then picks among them as if the hours did not interact, which is nearly so for small moves.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyomo.core as pyo
+
+from model.market.own_days import nudged
+from model.market.pricing import DayPricer
+from model.planning.fixed_prices import solve_within_rule
+from model.planning.milp import Milp
+from model.planning.search import Candidate, Search
+from model.schema import Floats
+
+_SHORT_OF_STEP_MW = 1e-4
+_NODES = 0
+
+
+class Probe(NamedTuple):
+    """One scenario with one hour's total load moved by `move_mw`."""
+
+    move_mw: float
+    cost: float
+    slope: float
+    bill: float
+
+
+def choose_steps(search: Search, pricer: DayPricer, near: Candidate, reach_mw: Floats) -> Candidate | None:
+    """Moves each hour's total load by at most `reach_mw[hour]`."""
+    problem, retailer, box, plan = search.problem, search.retailer, search.market.box, near.plan
+    least = np.maximum((box.low - plan.net_load_mw).sum(axis=0), -reach_mw)
+    most = np.minimum((box.high - plan.net_load_mw).sum(axis=0), reach_mw)
+    steps = _find_steps(search, pricer, near, least, most)
+    shift_mw = (plan.net_load_mw - problem.site_load_mw).sum(axis=0)
+    model = pyo.ConcreteModel()
+    model.hour = pyo.Block(range(problem.hours))
+    for t, block in model.hour.items():
+        moved = sum(retailer.model.shift_mw[i, t] for i in range(len(problem.sites))) - float(shift_mw[t])
+        places = sorted(steps[t])
+        edges = [min(float(least[t]), 0), *places, max(float(most[t]), 0)]
+        block.passed = pyo.Var(range(len(places)), domain=pyo.Binary)
+        block.in_order = pyo.Constraint(
+            range(1, len(places)), rule=lambda b, k: b.passed[k] <= b.passed[k - 1]
+        )
+        block.not_above = pyo.Constraint(
+            expr=moved <= edges[1] + sum((edges[k + 2] - edges[k + 1]) * v for k, v in block.passed.items())
+        )
+        block.not_below = pyo.Constraint(
+            expr=moved >= edges[0] + sum((edges[k + 1] - edges[k]) * v for k, v in block.passed.items())
+        )
+        block.bill = sum(steps[t][place] * block.passed[k] for k, place in enumerate(places))
+    matrix = retailer.matrix.with_block(model, search.control)
+    lmp = search.weighted_price(near)
+    own, constant = retailer.objective_at(lmp, lmp)
+    coefficients, _ = matrix.coefficients(-sum(block.bill for block in model.hour.values()))
+    coefficients[: len(own)] += own
+    milp = Milp(matrix, search.control)
+    milp.set_objective(coefficients, constant + sum(v for s in steps for k, v in s.items() if k < 0))
+    return solve_within_rule(search, milp, plan.lmp, _NODES)
+
+
+def _find_steps(
+    search: Search, pricer: DayPricer, near: Candidate, least: Floats, most: Floats
+) -> list[dict[float, float]]:
+    """For each hour: the moves at which a step lies, and the mean rise in the day's bill across it."""
+    problem, plan, box = search.problem, near.plan, search.market.box
+    exposure_mw = plan.exposure_mw(problem)
+    load_mw = pricer.system.bus_load_mw(problem, nudged(problem, plan.net_load_mw, -exposure_mw))
+    steps: list[dict[float, float]] = [{} for _ in range(problem.hours)]
+    for weight, wind_mw in zip(search.weights, search.market.wind_mw, strict=True):
+        here = pricer.clearing.clear(load_mw, wind_mw)
+        for t in range(problem.hours):
+            for end, edge in ((least[t], box.low), (most[t], box.high)):
+                room_mw = edge[:, t] - plan.net_load_mw[:, t]
+                if abs(end) < 1e-3:
+                    continue
+                shares = room_mw / room_mw.sum()
+
+                def read(move_mw: float, dispatch=None) -> Probe:
+                    if dispatch is None:
+                        moved_mw = load_mw.copy()
+                        moved_mw[pricer.site_bus, t] += move_mw * shares
+                        dispatch = pricer.clearing.clear(moved_mw, wind_mw)
+                    lmp = dispatch.lmp[pricer.site_bus]
+                    return Probe(move_mw, dispatch.cost, lmp[:, t] @ shares, (lmp * exposure_mw).sum())
+
+                ways = [sorted([read(0.0, here), read(end)])]
+                while ways:
+                    low, high = ways.pop()
+                    if high.slope - low.slope < 1e-6:
+                        continue
+                    place = (low.cost - high.cost + high.slope * high.move_mw - low.slope * low.move_mw) / (
+                        high.slope - low.slope
+                    )
+                    between = read(place)
+                    if between.cost > low.cost + low.slope * (place - low.move_mw) + 1e-5:
+                        ways += [(low, between), (between, high)]
+                    else:
+                        key = round(place, 4) - (_SHORT_OF_STEP_MW if abs(place) > 1e-3 or end < 0 else 0)
+                        steps[t][key] = steps[t].get(key, 0.0) + weight * (high.bill - low.bill)
+    return steps
