@@ -131,7 +131,7 @@ def _outcomes(comparison: Comparison) -> Table:
         ("95% interval, from", "low"),
         ("95% interval, to", "high"),
     ):
-        rows.append([label, MISSING, *(Amount(getattr(d, end, None), 2, signed=True) for d in paired)])
+        rows.append([label, MISSING, *(Amount(getattr(d, end, None), 1, signed=True) for d in paired)])
     currencies = " or ".join(dict.fromkeys(run.currency for run in comparison.runs))
     head = ["", *(case.name for case in comparison.cases)]
     known = [row for row in rows if any(isinstance(cell, Amount) and cell.known for cell in row)]

@@ -55,6 +55,8 @@ def _figure(value: float | None, claim: Claim) -> str:
 
 def _headline(claim: Claim) -> Headline:
     note = f"The paper has {_figure(claim.paper, claim)}. Its claim {claim.standing(claim.ours)}."
+    if claim.on_fresh_days is not None:
+        note += f" On fresh days ours is {_figure(claim.on_fresh_days, claim)}."
     return Headline(claim.title, _figure(claim.ours, claim), note)
 
 

@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 
 from dashapp.briefings.briefing import Amount, Cell, RunId, Sources, Table
-from dashapp.exports.provenance import shared_footnote
 from model.comparison.case import Case
 from model.comparison.inputs import Value, all_inputs
 from model.formats import count, listing
+from model.run import Run
+from model.study.changes import value_text
+from model.version import __version__
+
+_MOST_IDS = 6
 
 
 def sources_of(cases: Sequence[Case]) -> Sources:
@@ -22,7 +26,7 @@ def sources_of(cases: Sequence[Case]) -> Sources:
     ]
     runs = Table("Runs", "Runs", ["Run", "Id", "Status", "Seeds", "Solved with"], rows, text_columns=5)
     notes = [f"Note on “{case.name}”: {case.note}" for case in cases if case.note]
-    return Sources(runs, [*notes, *_notices(cases)], shared_footnote({case.id: case.run for case in cases}))
+    return Sources(runs, [*notes, *_notices(cases)], footnote(cases))
 
 
 def _notices(cases: Sequence[Case]) -> list[str]:
@@ -37,6 +41,33 @@ def _notices(cases: Sequence[Case]) -> list[str]:
         else f"{listing(names) if len(names) < 4 else count(len(names), 'run')}: {text}"
         for text, names in holders.items()
     ]
+
+
+def footnote(cases: Sequence[Case]) -> str:
+    """For a picture: the version, the ids, the main assumptions that all share, and the stand-in data."""
+    runs = {case.id: case.run for case in cases}
+    ids = list(runs)[:_MOST_IDS]
+    more = f" and {len(runs) - len(ids)} more" if len(runs) > len(ids) else ""
+    first, *others = map(_assumptions, runs.values())
+    shared = [part for part in first if all(part in parts for parts in others)]
+    stand_ins = {n.text: None for run in runs.values() for n in run.notices if n.kind == "stand_in"}
+    origin = f"loadbid {__version__}, run{'s' * (len(runs) > 1)} {', '.join(ids)}{more}."
+    return " ".join([origin, *([f"Assumes {', '.join(shared)}."] if shared else []), *stand_ins])
+
+
+def _assumptions(run: Run) -> list[str]:
+    problem, study = run.problem, run.study
+    parts = [f"{problem.settlement} settlement", count(problem.scenarios, "scenario")]
+    if problem.settlement == "as_bid":
+        parts.append(f"τ {value_text(problem.tau)}")
+    if study:
+        parts.append(f"{study.residents.method} aggregation")
+    if study and study.residents.events is None:
+        parts += [
+            count(study.residents.past_events, "past event"),
+            f"survey error {study.residents.survey_error:+.0%}",
+        ]
+    return parts
 
 
 def input_cell(value: Value) -> Cell:

@@ -7,11 +7,11 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 from dash.exceptions import PreventUpdate
 
+from dashapp.briefings.sources import footnote
 from dashapp.briefings.stored import Query, briefing_for, run_ids_in, stored_case
 from dashapp.components.icon import icon
 from dashapp.components.layout import button
 from dashapp.exports.about import file_name
-from dashapp.exports.provenance import footnote
 from dashapp.exports.writers import WRITERS
 from dashapp.tasks.milp import milp_file
 from dashapp.workspace import workspace
@@ -69,6 +69,6 @@ def run_download(run_id: str, suffix: str) -> dict[str, Any]:
         content = workspace().runs.export_file(run_id)
     else:
         content = workspace().jobs.call(
-            milp_file, run=run_id, suffix=suffix, heading=[case.name, footnote(run_id, case.run)]
+            milp_file, run=run_id, suffix=suffix, heading=[case.name, footnote([case])]
         )
     return dcc.send_bytes(content, file_name(case.name, suffix))

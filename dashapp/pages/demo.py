@@ -1,0 +1,110 @@
+"""The presentation: one full screen at a time, for someone who has never heard of an LMP."""
+
+from dataclasses import replace
+from typing import Any
+
+from dash import html
+
+from dashapp.briefings.sources import footnote
+from dashapp.briefings.stored import stored_case
+from dashapp.charts.theme import Chart
+from dashapp.components.chart_card import chart_card
+from dashapp.components.icon import icon
+from dashapp.components.job_view import JobView
+from dashapp.components.layout import attributes, link
+from dashapp.navigation import Page, Visit
+from dashapp.story import Screen, screens
+from dashapp.tasks.explanations import market_explanation
+from dashapp.workspace import workspace
+from model.comparison.examples import example_studies
+from model.errors import InputError
+from model.study.files import preset
+
+_FONT_PX = 15
+
+
+def layout(visit: Visit) -> html.Div:
+    run_ids = [workspace().runs.submit(study) for study in example_studies(preset("default"))]
+    asked = visit.query.get("screen", "")
+    brand = html.Span(
+        [html.Img(src="/assets/logo.svg", alt="", width=26, height=26), "loadbid"], className="brand"
+    )
+    tools = [
+        html.Button("Full screen", className="demo-tool demo-enlarge"),
+        link([icon("x"), "Leave"], "/", "demo-tool demo-leave"),
+    ]
+    content = _RUNS(run_ids, number=int(asked[:3]) if asked.isdecimal() else 1)
+    return html.Div([html.Div([brand, *tools], className="demo-bar"), content], className="full-screen demo")
+
+
+def _explain(run_ids: list[str], number: int) -> Any:
+    if any(workspace().runs.load(run_id).fresh is None for run_id in run_ids):
+        raise InputError(
+            "One of its three runs was stopped before its end. Open this page again to solve it."
+        )
+    return _MARKET(
+        [workspace().jobs.submit(market_explanation, run=run_ids[0])], run_ids=run_ids, number=number
+    )
+
+
+def _draw(job_ids: list[str], run_ids: list[str], number: int) -> html.Div:
+    own, at_random, no_battery = cases = list(map(stored_case, run_ids))
+    story = screens(own, at_random, no_battery, workspace().jobs.result(job_ids[0]).market)
+    number = min(max(number, 1), len(story))
+    screen = story[number - 1]
+    words = [
+        html.P(f"{number} of {len(story)} · {screen.topic}", className="demo-topic"),
+        html.H1(screen.headline),
+        *map(html.P, screen.paragraphs),
+        html.P([html.Strong(screen.figure), screen.caption], className="demo-figure"),
+    ]
+    stand_ins = " ".join(notice.text for notice in own.run.notices if notice.kind == "stand_in")
+    return html.Div(
+        [
+            html.Div(
+                [html.Div(words, className="demo-words"), chart_card(_enlarged(screen.chart))],
+                className="demo-screen",
+            ),
+            _steps(story, number, run_ids),
+            html.P(stand_ins, className="demo-small-print"),
+        ],
+        className="demo-story",
+        **attributes(data_footnote=footnote(cases)),
+    )
+
+
+def _enlarged(chart: Chart) -> Chart:
+    """For the back of the room."""
+    old = chart.figure["layout"]
+    axes = {
+        name: old[name] | {"title": old[name]["title"] | {"font": {"size": _FONT_PX}}}
+        for name in ("xaxis", "yaxis")
+    }
+    layout = old | axes | {"font": old["font"] | {"size": _FONT_PX}, "margin": old["margin"] | {"t": 44}}
+    return replace(chart, figure=chart.figure | {"layout": layout})
+
+
+def _steps(story: list[Screen], number: int, run_ids: list[str]) -> html.Nav:
+    dots = [
+        html.A(
+            href=f"/demo?screen={n}",
+            className="page-link",
+            title=screen.topic,
+            **attributes(aria_label=screen.topic, aria_current="step" if n == number else None),
+        )
+        for n, screen in enumerate(story, start=1)
+    ]
+    back = link([icon("arrow-left"), "Back"], f"/demo?screen={number - 1}", "demo-step demo-back")
+    onward = (
+        link(["Next", icon("arrow-right")], f"/demo?screen={number + 1}", "demo-step onward demo-next")
+        if number < len(story)
+        else link(["Try it yourself", icon("arrow-right")], f"/runs/{run_ids[0]}", "demo-step onward")
+    )
+    parts = [back if number > 1 else html.Span(), html.Div(dots, className="demo-dots"), onward]
+    return html.Nav(parts, className="demo-steps", **attributes(aria_label="Screens"))
+
+
+_RUNS = JobView("demo-runs", "Planning tomorrow three ways", _explain)
+_MARKET = JobView("demo-market", "Working out why the price moves", _draw)
+
+PAGE = Page("/demo", "Present", "presentation", layout, order=100)

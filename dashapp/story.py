@@ -1,0 +1,178 @@
+"""The presentation's six screens. Every figure, and every claim, comes from the runs."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dashapp.charts import overlays, story
+from dashapp.charts.market import price_curve
+from dashapp.charts.theme import Chart
+from dashapp.run_view import NEGLIGIBLE_MW, RunView
+from model.comparison.case import Case, deviation_ratio, mean_incentive, storage_mwh
+from model.comparison.contrast import Contrast
+from model.formats import count, money, number, percent
+from model.market.view import MarketView
+
+
+@dataclass(frozen=True)
+class Screen:
+    topic: str
+    headline: str
+    paragraphs: tuple[str, ...]
+    figure: str
+    caption: str
+    """Of the one large figure."""
+    chart: Chart
+
+
+def screens(own: Case, at_random: Case, no_battery: Case, market: MarketView) -> list[Screen]:
+    """From replayed runs of `example_studies`, and the market under the first."""
+    view = RunView(own.run)
+    return [
+        _problem(view),
+        _plan(view),
+        _price(view, market),
+        _learning(Contrast.of(own, at_random, {})),
+        _battery(Contrast.of(own, no_battery, {})),
+        _earnings(view),
+    ]
+
+
+def _problem(view: RunView) -> Screen:
+    market, retail, fresh = view.mean(view.idle.lmp), story.retail_price(view), view.run.fresh
+    assert fresh is not None
+    peak, losing, idle = int(market.argmax()), int((market > retail).sum()), fresh.do_nothing.mean
+    paragraphs = (
+        f"An electricity retailer charges its customers {view.price(retail[peak])}, whatever the hour. "
+        "It buys that power on a market where the price changes every hour.",
+        f"Tomorrow that price should reach {view.price(market[peak])} at {view.clock[peak]}. "
+        "A megawatt-hour (MWh) is what a few hundred air conditioners use in an hour.",
+    )
+    headline = f"For {count(losing, 'hour')} tomorrow, power costs more than it sells for"
+    caption = f"{'lost' if idle < 0 else 'earned'} on an average day, by doing nothing"
+    return Screen("The problem", headline, paragraphs, view.money(abs(idle)), caption, story.squeeze(view))
+
+
+def _plan(view: RunView) -> Screen:
+    run, plan = view.run, view.plan
+    relief_mw = view.total(view.problem.site_load_mw - plan.net_load_mw)
+    hours = int((view.total(plan.bid_mw) > NEGLIGIBLE_MW).sum())
+    per_household = (mean_incentive(run) or 0) * np.mean([site.mean_kw for site in run.enrolment]) / 1000
+    paragraphs = (
+        f"The retailer offers the market to use less in {count(hours, 'hour')}, and is paid for that. It keeps the "
+        f"promise by paying some of its {count(sum(site.households for site in run.enrolment), 'household')} "
+        f"about {money(per_household, view.currency, 2)} an hour to switch off the air conditioner.",
+        f"Its batteries, {number(storage_mwh(run))} MWh in all, charge and discharge around that. "
+        "loadbid picks every offer, payment and battery move together.",
+    )
+    caption = f"less bought at {view.clock[int(relief_mw.argmax())]}, when the plan does most"
+    headline = "Pay households to switch off, and let batteries fill in"
+    return Screen(
+        "The plan", headline, paragraphs, f"{number(relief_mw.max())} MW", caption, story.actions(view)
+    )
+
+
+def _price(view: RunView, market: MarketView) -> Screen:
+    fall = view.idle.lmp - view.plan.lmp
+    site, hour = map(int, np.unravel_index(fall.argmax(), fall.shape))
+    split = (view.run.fresh or view.run).gain_split
+    paragraphs = (
+        "The market starts its cheapest power plants first. The last one that it needs sets the price for everyone "
+        "nearby: the locational marginal price, or LMP.",
+        f"Buy less, and that plant is needed less often. At {view.clock[hour]} the plan takes the expected price from "
+        f"{number(view.idle.lmp[site, hour], 1)} to {view.price(view.plan.lmp[site, hour])}, "
+        "on all the power that the retailer still buys.",
+    )
+    chart = replace(
+        price_curve(view, market, site, hour),
+        title=f"The price at {view.clock[hour]}",
+        finding="The further left, the less the retailer buys.",
+    )
+    moved = split.from_moving_the_price
+    caption = f"a day comes from moving the price: {percent(moved / (moved + split.at_unchanged_prices))} of the gain"
+    return Screen(
+        "Why the price moves",
+        "Buying a little less makes the rest cheaper",
+        paragraphs,
+        view.money(moved),
+        caption,
+        chart,
+    )
+
+
+def _worth(contrast: Contrast, thing: str) -> str:
+    if contrast.within_noise:
+        return f"{thing} makes no difference that we can measure"
+    amount = money(abs(contrast.daily_gain), contrast.case.run.currency)
+    return f"{thing} {'is worth' if contrast.daily_gain > 0 else 'costs'} {amount} a day"
+
+
+def _learning(contrast: Contrast) -> Screen:
+    run, other = contrast.case.run, contrast.baseline.run
+    assert run.study is not None
+    paragraphs = (
+        "Not everyone who is asked switches off, and the market charges a penalty for missing a promise.",
+        f"Calling households at random misses by {percent(deviation_ratio(other), 1)}. After "
+        f"{count(run.study.residents.past_events, 'past event')}, loadbid has learned who tends to say yes, "
+        f"and misses by {percent(deviation_ratio(run), 1)}.",
+    )
+    named = [
+        replace(contrast.case, name="Learning who responds"),
+        replace(contrast.baseline, name="Calling at random"),
+    ]
+    chart = replace(
+        overlays.deviation_ratios(named),
+        title="How far households miss the promise",
+        finding="Lower is better.",
+    )
+    figure = money(contrast.daily_gain, run.currency, signed=True)
+    caption = "a day against calling at random, on the same days"
+    return Screen(
+        "What learning is worth", _worth(contrast, "Knowing whom to call"), paragraphs, figure, caption, chart
+    )
+
+
+def _battery(contrast: Contrast) -> Screen:
+    case = contrast.investment
+    assert case is not None
+
+    def amount(value: float) -> str:
+        return money(value, case.currency)
+
+    daily_cost = (case.capital_cost / case.annuity + case.yearly_cost) / case.days_per_year
+    even = (
+        f" They would break even at {percent(case.break_even_share)} of today's price."
+        if case.break_even_share
+        else ""
+    )
+    paragraphs = (
+        f"Against the same retailer without them, the batteries earn {amount(case.daily_gain)} a day. They shift "
+        "power between hours, and step in when households fall short.",
+        f"They cost {amount(case.capital_cost)} to buy. Over {count(case.life_years, 'year')}, with "
+        f"{case.days_per_year:g} such days a year, that is {amount(daily_cost)} for each day.{even}",
+    )
+    headline = (
+        "The batteries pay for themselves" if case.npv > 0 else "The batteries do not pay for themselves"
+    )
+    caption = (
+        f"net present value: what they earn less what they cost, at {percent(case.discount_rate)} a year"
+    )
+    chart = story.earns_and_costs(case.daily_gain, daily_cost, case.currency)
+    return Screen("What the battery is worth", headline, paragraphs, amount(case.npv), caption, chart)
+
+
+def _earnings(view: RunView) -> Screen:
+    fresh = view.run.fresh
+    assert fresh is not None
+    gains = fresh.daily - fresh.do_nothing.daily
+    paragraphs = (
+        f"A plan always looks good on the days that it was made for: there it gains {view.money(view.run.promised_gain)}. "
+        f"So we try it on {count(fresh.days, 'day')} that it has never seen.",
+        f"On those the retailer's profit averages {view.money(fresh.mean)}, against "
+        f"{view.money(fresh.do_nothing.mean)} by doing nothing. It still loses money on "
+        f"{percent(fresh.loss_chance)} of them.",
+    )
+    headline = f"The plan beats doing nothing on {percent((gains > 0).mean())} of unseen days"
+    caption = f"gained a day on average, give or take {view.money(fresh.gain.high - fresh.gain.mean)}"
+    chart = story.daily_gains(gains, view.currency)
+    return Screen("What it really earns", headline, paragraphs, view.money(fresh.gain.mean), caption, chart)
