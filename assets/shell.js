@@ -38,9 +38,11 @@
   const send = window.fetch;
   let waitingForServer = false;
   const waitForServer = async () => {
+    if (waitingForServer) return;
     waitingForServer = true;
     document.getElementById("offline")?.removeAttribute("hidden");
-    while (!(await send("/health").then((reply) => reply.ok, () => false))) {
+    const isOurs = (reply) => reply.headers.get("content-type")?.includes("json");
+    while (!(await send("/health").then(isOurs, () => false))) {
       await new Promise((resolve) => setTimeout(resolve, 1500));
     }
     waitingForServer = false;
@@ -48,10 +50,17 @@
     if (document.querySelector("main .progress")) showPage();
   };
   window.fetch = (...request) =>
-    send(...request).catch((error) => {
-      if (error.name !== "AbortError" && !waitingForServer) waitForServer();
-      throw error;
-    });
+    send(...request).then(
+      (reply) => {
+        // A proxy answers so for a server that is down.
+        if ([502, 504].includes(reply.status)) waitForServer();
+        return reply;
+      },
+      (error) => {
+        if (error.name !== "AbortError") waitForServer();
+        throw error;
+      },
+    );
 
   window.dash_clientside = window.dash_clientside ?? {};
   window.dash_clientside.shell = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashapp.charts.hourly import bars, hourly_figure
+from dashapp.charts.hourly import bars, hourly_figure, steps
 from dashapp.charts.theme import (
     ALTERNATIVE,
     NEUTRAL,
@@ -13,13 +13,12 @@ from dashapp.charts.theme import (
     line,
     nothing_to_show,
     site_colour,
+    site_dash,
 )
 from dashapp.run_view import NEGLIGIBLE_MW, PlanView, RunView
 from model.formats import count, number
 
 NO_BATTERY = "There is no battery here."
-# Batteries often do exactly the same, and one solid line would hide the others.
-_DASHES = ("solid", "7px,4px", "2px,3px")
 
 
 def state_of_charge(view: RunView) -> Chart:
@@ -32,10 +31,8 @@ def state_of_charge(view: RunView) -> Chart:
     boundaries = np.arange(len(view.clock))
     limits = sorted({100 * limit for battery in batteries for limit in (battery.soc_min, battery.soc_max)})
     traces = [
-        line(
-            view.site_names[i], boundaries, 100 * share, site_colour(i), "%", decimals=0, dash=_DASHES[n % 3]
-        )
-        for n, (i, share) in enumerate(zip(sites, stored_mwh / capacity_mwh[:, None], strict=True))
+        line(view.site_names[i], boundaries, 100 * share, site_colour(i), "%", decimals=0, dash=site_dash(i))
+        for i, share in zip(sites, stored_mwh / capacity_mwh[:, None], strict=True)
     ]
     total_mwh = stored_mwh.sum(axis=0).round(3)
     fullest, emptiest = int(total_mwh.argmax()), int(total_mwh.argmin())
@@ -80,7 +77,9 @@ def cover_gain(view: RunView) -> Chart:
     if not short[sites].any():
         return nothing_to_show(title, "There is no shortfall to cover.")
     gain = np.where(short, (1 + view.problem.tau) * plan.bid_price - plan.lmp, np.nan)
-    traces = [bars(view.site_names[i], gain[i], site_colour(i), view.price_unit) for i in sites]
+    traces = [
+        steps(view.site_names[i], gain[i], site_colour(i), view.price_unit, dash=site_dash(i)) for i in sites
+    ]
     best_hour = int(np.nanargmax(gain[sites]) % view.problem.hours)
     covered_hours = int((view.total(plan.cover_mw) > NEGLIGIBLE_MW).sum())
     best = np.nanmax(gain[sites])
@@ -89,5 +88,5 @@ def cover_gain(view: RunView) -> Chart:
         if best > 0
         else "Selling earns more than covering in every hour."
     ) + f" The plan covers in {count(covered_hours, 'hour')}."
-    y = f"{view.price_unit} covered"
-    return Chart(title, finding, hourly_figure(traces, view.clock, y, barmode="group", showlegend=True))
+    y = axis(f"{view.price_unit} covered", rangemode="tozero")
+    return Chart(title, finding, hourly_figure(traces, view.clock, y, showlegend=True))

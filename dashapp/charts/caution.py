@@ -54,9 +54,14 @@ def frontier(points: Sequence[FrontierPoint], own_aversion: float, currency: str
         else f"The frontier is flat: caution lifts the worst days by {money(lift, currency)} at most, "
         f"and they lie {money(means[0] - worst[0], currency)} below the mean."
     )
+    if np.ptp(means) < 1 and np.ptp(worst) < 1:
+        finding = (
+            "The frontier is flat: the plan that earns most on average is also chosen for the worst days."
+        )
     unit = escape(currency)
     shared = {
-        "hovertemplate": f"Risk aversion %{{text}}<br>Mean %{{y:,.0f}} {unit}<br>Worst days %{{x:,.0f}} {unit}<extra></extra>"
+        "hovertemplate": f"Risk aversion %{{text}}<br>Mean %{{y:,.0f}} {unit}<br>"
+        f"Worst days %{{x:,.0f}} {unit}<extra></extra>"
     }
     labels = [f"{point.risk_aversion:g}" for point in points]
     own = [i for i, point in enumerate(points) if point.risk_aversion == own_aversion]

@@ -7,7 +7,7 @@ from dashapp.charts.theme import Trace
 from model.schema import Array, Floats, Record
 from model.settlement.fresh import Bands
 
-_MOST_DAYS_DRAWN = 30
+MOST_DAYS_DRAWN = 30
 
 
 class Fan(Record):
@@ -16,8 +16,8 @@ class Fan(Record):
     days: int
     bands: Bands
     """Each [hour]."""
-    planned_on: Array | None
-    """[scenario, hour], where the plan rests on so few that each can be drawn."""
+    few_days: Array | None
+    """[scenario, hour]: the days, or their reduction, where they are so few that each can be drawn."""
 
 
 def weighted_fan(by_day: Floats, probabilities: Floats) -> Fan:
@@ -25,7 +25,7 @@ def weighted_fan(by_day: Floats, probabilities: Floats) -> Fan:
     levels = {"p05": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
     found = np.quantile(by_day, list(levels.values()), axis=0, weights=probabilities, method="inverted_cdf")
     bands = Bands(mean=probabilities @ by_day, **dict(zip(levels, found, strict=True)))
-    return Fan(days=len(by_day), bands=bands, planned_on=by_day if len(by_day) <= _MOST_DAYS_DRAWN else None)
+    return Fan(days=len(by_day), bands=bands, few_days=by_day if len(by_day) <= MOST_DAYS_DRAWN else None)
 
 
 def fan_traces(

@@ -34,6 +34,7 @@ def hourly_figure(
         tickvals=ticks,
         ticktext=[clock[t] for t in ticks],
         tickangle=0,
+        automargin=False,
         hoverformat=".2f",
         labelalias=names,
         showgrid=False,

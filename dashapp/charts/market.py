@@ -16,7 +16,6 @@ from dashapp.charts.theme import (
     escape,
     figure,
     line,
-    nothing_to_show,
     site_colour,
     values,
 )
@@ -26,10 +25,13 @@ from model.market.view import MarketView
 from model.plan import Plan
 
 _MOST_PAST_DAYS = 400
+_STEPPED_UP_TO_SCENARIOS = 100
 
 
 def price_curve(view: RunView, market: MarketView, site: int, hour: int) -> Chart:
     curve, unit = market.curves[hour], view.price_unit
+    # The mean over many days has far more steps than the curve has points.
+    shape = "hv" if view.problem.scenarios <= _STEPPED_UP_TO_SCENARIOS else "linear"
 
     def point(plan: Plan) -> tuple[float, float]:
         return plan.net_load_mw[:, hour].sum(), plan.lmp[site, hour]
@@ -46,7 +48,7 @@ def price_curve(view: RunView, market: MarketView, site: int, hour: int) -> Char
             site_colour(site),
             unit,
             decimals=2,
-            shape="hv",
+            shape=shape,
         ),
         mark("No action", view.idle, color=NEUTRAL, size=12, symbol="circle-open", line={"width": 2.5}),
         mark("Plan", view.plan, color=PLAN, size=12, symbol="diamond"),
@@ -60,7 +62,8 @@ def price_curve(view: RunView, market: MarketView, site: int, hour: int) -> Char
     finding = (
         f"The plan leaves your net load at {number(plan_mw, 1)} MW in this hour, and {effect}."
         if abs(plan_mw - idle_mw) < 0.05
-        else f"The plan takes your net load from {number(idle_mw, 1)} to {number(plan_mw, 1)} MW, and {effect}."
+        else f"The plan takes your net load from {number(idle_mw, 1)} to {number(plan_mw, 1)} MW, "
+        f"and {effect}."
     )
     x = axis(
         "Net load of all your sites, MW", showgrid=False, showline=True, zeroline=False, hoverformat=",.1f"
@@ -68,9 +71,7 @@ def price_curve(view: RunView, market: MarketView, site: int, hour: int) -> Char
     return Chart("Price against your net load", finding, figure(traces, x, unit))
 
 
-def wind(view: RunView, fan: Fan | None) -> Chart:
-    if fan is None:
-        return nothing_to_show("Wind", "This network has no wind farms.")
+def wind(view: RunView, fan: Fan) -> Chart:
     bands = fan.bands
     hour = int((bands.p95 - bands.p05).argmax())
     finding = f"Wind averages {number(bands.mean.mean())} MW over {count(fan.days, 'day')}."
@@ -80,12 +81,12 @@ def wind(view: RunView, fan: Fan | None) -> Chart:
             f"{number(bands.p05[hour])} and {number(bands.p95[hour])} MW."
         )
     traces = fan_traces(bands, GAIN, "MW", decimals=0)
-    if fan.planned_on is not None:
-        name = f"The {count(len(fan.planned_on), 'scenario')} planned on"
+    if fan.few_days is not None:
+        used = "planned on" if len(fan.few_days) == view.problem.scenarios else "that a reduction would keep"
+        name = f"The {count(len(fan.few_days), 'scenario')} {used}"
         look = {"width": 1, "opacity": 0.8, "legendgroup": name, "hoverinfo": "skip", "hovertemplate": None}
         traces += [
-            steps(name, mw, ALTERNATIVE, "MW", showlegend=not i, **look)
-            for i, mw in enumerate(fan.planned_on)
+            steps(name, mw, ALTERNATIVE, "MW", showlegend=not i, **look) for i, mw in enumerate(fan.few_days)
         ]
     y = axis("Available wind, MW", rangemode="tozero")
     return Chart("Wind, all farms", finding, hourly_figure(traces, view.clock, y))
@@ -96,8 +97,9 @@ def price_history(view: RunView) -> Chart:
     fan = weighted_fan(view.problem.prices.history, view.problem.probabilities)
     bands, hour = fan.bands, int(fan.bands.mean.argmax())
     finding = (
-        f"Over {count(fan.days, 'past day')}, the dearest hour is {view.clock[hour]} at {view.price(bands.mean[hour])} "
-        f"on average; nine days in ten it lies between {number(bands.p05[hour], 1)} and {number(bands.p95[hour], 1)}."
+        f"Over {count(fan.days, 'past day')}, the dearest hour is {view.clock[hour]} "
+        f"at {view.price(bands.mean[hour])} on average; nine days in ten it lies "
+        f"between {number(bands.p05[hour], 1)} and {number(bands.p95[hour], 1)}."
     )
     traces = fan_traces(bands, PLAN, view.price_unit)
     return Chart("Price history", finding, hourly_figure(traces, view.clock, view.price_unit))

@@ -28,6 +28,7 @@ _LABELLED_UP_TO_BUSES = 60
 _ARROWS_UP_TO_LINES = 250
 _LINE_WIDTHS = (1.0, 2.0, 3.2)
 _MOST_NAMED = 3
+_VISIBLE_SPREAD = 0.05
 
 
 def one_line_diagram(view: RunView, market: MarketView, positions: Floats, hour: int) -> Chart:
@@ -87,7 +88,7 @@ def _finding(view: RunView, market: MarketView, hour: int) -> str:
     )
     effect = (
         f"every bus pays {view.price(lmp[0])}"
-        if np.ptp(lmp) < 0.05
+        if np.ptp(lmp) < _VISIBLE_SPREAD
         else f"prices run from {number(lmp.min(), 1)} at bus {buses[lmp.argmin()]} "
         f"to {view.price(lmp.max())} at bus {buses[lmp.argmax()]}"
     )
@@ -177,9 +178,13 @@ def _bus_traces(view: RunView, market: MarketView, positions: Floats, size: floa
         "line": {"width": 0},
     }
     labelled = [row for row, bus in enumerate(buses) if bus in special or len(buses) <= _LABELLED_UP_TO_BUSES]
+    names = [f"<b>{buses[row]}</b>" if buses[row] in special else str(buses[row]) for row in labelled]
+    if np.ptp(lmp) >= _VISIBLE_SPREAD:
+        names = [f"{name} ({number(lmp[row])})" for name, row in zip(names, labelled, strict=True)]
     labels = {
         "mode": "markers+text",
-        "text": [f"<b>{buses[row]}</b>" if buses[row] in special else str(buses[row]) for row in labelled],
+        "text": names,
+        "cliponaxis": False,
         "textposition": "top right",
         "marker": {"size": [size + (4 if buses[row] in special else -5) for row in labelled], "opacity": 0},
     }

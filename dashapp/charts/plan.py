@@ -13,6 +13,7 @@ from dashapp.charts.theme import (
     axis,
     nothing_to_show,
     site_colour,
+    site_dash,
 )
 from dashapp.run_view import NEGLIGIBLE_MW, PlanView, RunView
 from model.formats import count, number, percent
@@ -55,7 +56,10 @@ def _price_finding(view: RunView, planned: Floats, idle: Floats) -> str:
     move = planned - idle
     if np.abs(move).max() < _VISIBLE_PRICE_MOVE:
         peak = int(planned.argmax())
-        return f"The plan does not move the price, which peaks at {view.price(planned[peak])} at {view.clock[peak]}."
+        return (
+            f"The plan does not move the price, which peaks at {view.price(planned[peak])} "
+            f"at {view.clock[peak]}."
+        )
     hour = int(move.argmin() if -move.min() >= _VISIBLE_PRICE_MOVE else move.argmax())
     actions = {
         "bidding": view.plan.bid_mw,
@@ -90,8 +94,9 @@ def net_load(view: RunView) -> Chart:
     traces = [steps("No action", before, NEUTRAL, "MW"), steps("Plan", after, PLAN, "MW", width=2.5)]
     narrowed_mw = np.ptp(before) - np.ptp(after)
     finding = (
-        f"The peak goes from {number(before.max(), 1)} to {number(after.max(), 1)} MW, and the gap between peak "
-        f"and valley {'narrows' if narrowed_mw >= 0 else 'widens'} by {number(abs(narrowed_mw), 1)} MW."
+        f"The peak goes from {number(before.max(), 1)} to {number(after.max(), 1)} MW, and the gap "
+        f"between peak and valley {'narrows' if narrowed_mw >= 0 else 'widens'} "
+        f"by {number(abs(narrowed_mw), 1)} MW."
     )
     return Chart(f"Net load, {view.scope}", finding, hourly_figure(traces, view.clock, "Net load, MW"))
 
@@ -118,6 +123,9 @@ def _terms(view: RunView, title: str, term: Floats, opening: str) -> Chart:
         else f"{opening} {number(used.min(), 1)} to {view.price(used.max())}, {number(mean, 1)} on average."
     )
     shown = np.where(view.plan.has_bid, term, np.nan)
-    traces = [bars(view.site_names[i], shown[i], site_colour(i), view.price_unit) for i in view.sites]
+    traces = [
+        steps(view.site_names[i], shown[i], site_colour(i), view.price_unit, dash=site_dash(i))
+        for i in view.sites
+    ]
     y = axis(view.price_unit, rangemode="tozero")
-    return Chart(title, finding, hourly_figure(traces, view.clock, y, barmode="group", showlegend=True))
+    return Chart(title, finding, hourly_figure(traces, view.clock, y, showlegend=True))

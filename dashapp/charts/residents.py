@@ -24,7 +24,7 @@ from model.study.sections import Residents
 METHOD_NAMES = {"random": "Random", "offline": "Offline (ideal)", "cmab": "CMAB", "thompson": "Thompson"}
 
 _TARGET = "Target, MW"
-_LOW_INCENTIVE, _HIGH_INCENTIVE = np.array([233, 170, 40]), np.array([70, 96, 220])
+_INCENTIVE_RAMP = np.array([(232, 176, 30), (110, 190, 90), (22, 160, 160), (50, 115, 220), (140, 80, 200)])
 
 
 def _method_name(method: str) -> str:
@@ -38,9 +38,9 @@ def _method_colour(method: str) -> str:
 
 
 def _incentive_colours(levels: int) -> list[str]:
-    """Amber to blue as the incentive rises."""
-    shares = np.linspace(0, 1, levels)[:, None] if levels > 1 else np.ones((1, 1))
-    mixed = _LOW_INCENTIVE + shares * (_HIGH_INCENTIVE - _LOW_INCENTIVE)
+    """Light amber to dark violet as the incentive rises."""
+    stops = np.linspace(0, 1, len(_INCENTIVE_RAMP))
+    mixed = np.array([np.interp(np.linspace(0, 1, levels), stops, part) for part in _INCENTIVE_RAMP.T]).T
     return [f"#{bytes(rgb.tolist()).hex()}" for rgb in mixed.round().astype(int)]
 
 
@@ -70,14 +70,24 @@ def _ranking(figures: Iterable[tuple[str, str]]) -> str:
 
 
 def response_spread(view: ResponseView, currency: str) -> Chart:
-    centres = 100 * (view.bin_edges[:-1] + view.bin_edges[1:]) / 2
+    centres = np.r_[0, 100 * (view.bin_edges[:-1] + view.bin_edges[1:]) / 2, 100]
     traces = [
-        line(f"{incentive:g} {currency}/MWh", centres, 100 * shares, colour, "%", shape="hvh")
+        line(
+            f"{incentive:g} {currency}/MWh",
+            centres,
+            100 * np.pad(shares, 1, "edge"),
+            colour,
+            "%",
+            shape="hvh",
+        )
         for incentive, shares, colour in zip(
             view.incentives, view.shares, _incentive_colours(len(view.mean)), strict=True
         )
     ]
-    finding = f"At {price(view.incentives[0], currency)} a household responds {percent(view.mean[0])} of the time on average"
+    finding = (
+        f"At {price(view.incentives[0], currency)} a household responds {percent(view.mean[0])} "
+        "of the time on average"
+    )
     if len(view.mean) > 1:
         finding += f"; at {number(view.incentives[-1], 1)}, {percent(view.mean[-1])}"
     x = axis("Chance of responding, %", range=[0, 100], showgrid=False, showline=True, zeroline=False)
@@ -113,8 +123,9 @@ def profit_by_target(view: IncentiveView, currency: str) -> Chart:
     best = int(view.best_profit.argmax())
     peak = view.best_profit[best]
     finding = (
-        f"With {view.running_units:,} units running, a bid price of {view.bid_price:g} and τ = {view.tau:g}, the most is "
-        f"{money(peak, currency)} an hour, at {number(view.targets_mw[best], 1)} MW and {price(view.best_incentive[best], currency)}."
+        f"With {view.running_units:,} units running, a bid price of {view.bid_price:g} and "
+        f"τ = {view.tau:g}, the most is {money(peak, currency)} an hour, "
+        f"at {number(view.targets_mw[best], 1)} MW and {price(view.best_incentive[best], currency)}."
     )
     traces = [
         line(
@@ -162,7 +173,8 @@ def learning(view: LearningView, own: str) -> Chart:
     )
     last = sorted((curve.mean[-1], method) for method, curve in curves.items())
     finding = (
-        f"After {count(int(view.events[-1]), 'event')} the miss is {_ranking((m, percent(r, 1)) for r, m in last)}. "
+        f"After {count(int(view.events[-1]), 'event')} the miss is "
+        f"{_ranking((m, percent(r, 1)) for r, m in last)}. "
         f"Bands span {count(view.seeds, 'seed')}."
     )
     x = axis("Events so far", showgrid=False, showline=True, zeroline=False)
@@ -189,8 +201,8 @@ def response_curve(residents: Residents, currency: str) -> Chart:
         ),
     ]
     finding = (
-        f"The mean response goes from {percent(shares[0])} at {number(incentives[0], 1)} to {percent(shares[-1])} at "
-        f"{price(incentives[-1], currency)}, and is held flat beyond these."
+        f"The mean response goes from {percent(shares[0])} at {number(incentives[0], 1)} "
+        f"to {percent(shares[-1])} at {price(incentives[-1], currency)}, and is held flat beyond these."
     )
     x_axis = axis(f"Incentive, {unit}", showgrid=False, showline=True, zeroline=False, hoverformat=",.1f")
     return Chart(title, finding, figure(traces, x_axis, axis("Mean chance of responding, %", range=[0, 100])))

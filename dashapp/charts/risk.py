@@ -7,7 +7,6 @@ from dashapp.charts.hourly import bars, hourly_figure
 from dashapp.charts.theme import (
     ALTERNATIVE,
     GAIN,
-    LOSS,
     NEUTRAL,
     PLAN,
     Chart,
@@ -50,7 +49,8 @@ def profit_distribution(view: RunView) -> Chart:
     fresh = fresh_of(view)
     finding = (
         f"The plan earns {view.money(fresh.mean)} on average and {view.money(fresh.cvar95)} on the worst 5% "
-        f"of days; doing nothing earns {view.money(fresh.do_nothing.mean)} and {view.money(fresh.do_nothing.cvar95)}."
+        f"of days; doing nothing earns {view.money(fresh.do_nothing.mean)} "
+        f"and {view.money(fresh.do_nothing.cvar95)}."
     )
     series = [(name, outcome.daily, colour) for name, outcome, colour in outcomes(fresh)]
     return _distribution("Daily profit", finding, series, f"Profit, {view.currency} a day")
@@ -114,7 +114,8 @@ def promised_against_earned(view: RunView) -> Chart:
         plans["Price-taker"] = run.price_taker.profit - run.do_nothing.profit, earned
     finding = (
         f"On its {count(view.problem.scenarios, 'scenario')} the plan gains {view.money(run.promised_gain)}; "
-        f"on {view.days_judged}, {view.money(fresh.gain.mean)} ± {view.money(fresh.gain.high - fresh.gain.mean)}."
+        f"on {view.days_judged}, {view.money(fresh.gain.mean)} "
+        f"± {view.money(fresh.gain.high - fresh.gain.mean)}."
     )
     promised = {
         name: (gain, estimate.mean, estimate.high - estimate.mean) for name, (gain, estimate) in plans.items()
@@ -128,12 +129,17 @@ def promise_bars(plans: dict[str, tuple[float, float, float]], currency: str, y_
     promised, earned, reach = np.array(list(plans.values())).T
 
     def column(name: str, heights: Floats, colour: str) -> Trace:
-        look = {"marker": {"color": colour}, "hovertemplate": hover(currency, 0)}
+        label = {
+            "texttemplate": "%{y:,.0f}",
+            "insidetextanchor": "middle",
+            "insidetextfont": {"color": "#fff", "size": 13},
+        }
+        look = {"marker": {"color": colour}, "hovertemplate": hover(currency, 0)} | label
         return {"type": "bar", "name": name, "x": list(plans), "y": values(heights)} | look
 
-    interval = {"type": "data", "array": values(reach), "color": LOSS, "thickness": 1.5, "width": 6}
+    interval = {"type": "data", "array": values(reach), "color": ALTERNATIVE, "thickness": 2, "width": 6}
     traces = [
-        column("Promised", promised, translucent(NEUTRAL, 0.7)),
+        column("Promised", promised, "#6b7586"),
         column("Earned, with its 95% interval", earned, PLAN) | {"error_y": interval},
     ]
     return figure(traces, "", y_title, barmode="group", bargap=0.45, bargroupgap=0.06)

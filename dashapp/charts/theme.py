@@ -44,6 +44,11 @@ def site_colour(index: int) -> str:
     return _SITE_COLOURS[index % len(_SITE_COLOURS)]
 
 
+def site_dash(index: int) -> str:
+    """Sites often do exactly the same, and one solid line would hide the others."""
+    return ("solid", "7px,4px", "2px,3px")[index % 3]
+
+
 def case_colour(index: int) -> str:
     return _CASE_COLOURS[index % len(_CASE_COLOURS)]
 
@@ -66,7 +71,8 @@ def values(series: ArrayLike) -> list[Any]:
 
 def axis(title: str = "", **settings: Any) -> dict[str, Any]:
     return {
-        "title": {"text": escape(title), "standoff": 8, "font": {"size": 11.5}},
+        "title": {"text": escape(title), "standoff": 8, "font": {"size": 11.5}} if title else {},
+        "showline": False,
         "automargin": True,
         "gridcolor": _GRID,
         "linecolor": _AXIS,
@@ -84,7 +90,7 @@ def figure(traces: list[Trace], x: str | dict[str, Any], y: str | dict[str, Any]
         "font": {"family": "Inter, system-ui, Helvetica, Arial, sans-serif", "size": 11.5, "color": _MUTED},
         "paper_bgcolor": _CLEAR,
         "plot_bgcolor": _CLEAR,
-        "margin": {"l": 52, "r": 18, "t": 30, "b": 28},
+        "margin": {"l": 52, "r": 18, "t": 30, "b": 24},
         "colorway": _CASE_COLOURS,
         "hovermode": "x unified",
         "hoverlabel": {"bgcolor": "#fff", "bordercolor": _AXIS, "font": {"color": _INK}, "namelength": -1},

@@ -1,5 +1,6 @@
 """The frame of a page: its header, cards, columns, buttons and links."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -27,6 +28,9 @@ def page_header(title: str, lede: Any = None, actions: Sequence[Any] = ()) -> ht
 
 
 def card_head(title: str, subtitle: Any = None, actions: Sequence[Any] = ()) -> html.Div:
+    if isinstance(subtitle, str):
+        # Browsers would break a line between a minus and a currency sign.
+        subtitle = re.sub(r"−(?=[^\d\s])", "−\u2060", subtitle)
     words = [html.H2(title, className="card-title")]
     below = [html.P(subtitle, className="card-subtitle")] if subtitle else []
     return html.Div([html.Div([*words, *below]), row(*actions)], className="card-head")

@@ -13,14 +13,15 @@ from dashapp.components.layout import card, columns, row, stack
 from dashapp.components.run_page import RunPage, site_select
 from dashapp.navigation import Page
 from dashapp.run_view import RunView
-from dashapp.tasks.explanations import MarketExplanation, market_explanation
+from dashapp.tasks.explanations import MarketExplanation, market_explanation, problem_wind, study_wind
 from dashapp.workspace import workspace
 from model.run import Run
 
 
 def _draw(run_id: str, run: Run) -> list[Any]:
     if run.problem.prices is None:
-        return [_NETWORK([workspace().jobs.submit(market_explanation, run=run_id)], run_id=run_id)]
+        network = _NETWORK([workspace().jobs.submit(market_explanation, run=run_id)], run_id=run_id)
+        return [network, _wind(run_id, run)]
     view = RunView(run)
     fan = chart_card(market.price_history(view), "market-history")
     return [
@@ -52,11 +53,24 @@ def _draw_network(job_ids: list[str], run_id: str) -> html.Div:
         dcc.Store(id="market-source", data={"run": run_id, "job": job_ids[0]}),
         card(controls),
         html.Div(_hour(view, explanation, 0, hour), id="market-at-hour"),
-        chart_card(market.wind(view, explanation.wind), "market-wind"),
     )
 
 
+def _wind(run_id: str, run: Run) -> Any:
+    jobs = workspace().jobs
+    if not run.problem.wind:
+        return card(title="Wind", subtitle="This network has no wind farms.")
+    job_id = jobs.submit(study_wind, study=run.study) if run.study else jobs.submit(problem_wind, run=run_id)
+    return _WIND([job_id], run_id=run_id)
+
+
+def _draw_wind(job_ids: list[str], run_id: str) -> html.Div:
+    view = RunView(workspace().runs.load(run_id))
+    return chart_card(market.wind(view, workspace().jobs.result(job_ids[0])), "market-wind")
+
+
 _NETWORK = JobView("market", "Clearing the market", _draw_network)
+_WIND = JobView("market-wind", "Sampling the wind", _draw_wind)
 
 
 def _hour(view: RunView, explanation: MarketExplanation, site: int, hour: int) -> html.Div:

@@ -1,7 +1,7 @@
 """The heavy work behind the Risk, Residents and Market pages."""
 
 from dashapp.charts.bus_layout import bus_positions
-from dashapp.charts.fan import Fan, weighted_fan
+from dashapp.charts.fan import MOST_DAYS_DRAWN, Fan, weighted_fan
 from dashapp.jobs.work import Work
 from model.errors import InputError
 from model.market.view import MarketView
@@ -9,7 +9,10 @@ from model.pipeline import run_study
 from model.residents import views
 from model.run import Run
 from model.schema import Array, Record
+from model.study.changes import with_changes
 from model.study.schema import Study
+
+PAPERS_SCENARIOS = 10
 
 
 class FrontierPoint(Record):
@@ -22,7 +25,6 @@ class FrontierPoint(Record):
 class MarketExplanation(Record):
     market: MarketView
     positions: Array
-    wind: Fan | None
 
 
 class ResidentsExplanation(Record):
@@ -63,15 +65,19 @@ def market_explanation(work: Work, run: Run) -> MarketExplanation:
 
     market = explain_market(run.problem, run.arrays, work.control)
     with work.control.stage("Drawing the network"):
-        wind = _wind(work, run) if run.problem.wind else None
-        return MarketExplanation(market=market, positions=bus_positions(run.problem), wind=wind)
+        return MarketExplanation(market=market, positions=bus_positions(run.problem))
 
 
-def _wind(work: Work, run: Run) -> Fan:
+def problem_wind(work: Work, run: Run) -> Fan:
+    return weighted_fan(run.problem.wind_mw.sum(axis=1), run.problem.probabilities)
+
+
+def study_wind(work: Work, study: Study) -> Fan:
+    """Where the study plans on all its days, this shows the ten that the paper would keep."""
     from model.wind.fan import wind_fan
 
-    own = weighted_fan(run.problem.wind_mw.sum(axis=1), run.problem.probabilities)
-    if run.study is None:
-        return own
-    before_reduction = wind_fan(run.study, work.cache, work.control)
-    return Fan(days=before_reduction.days, bands=before_reduction.total, planned_on=own.planned_on)
+    reduced = with_changes(study, {"wind.reduce_to": study.wind.reduce_to or PAPERS_SCENARIOS})
+    fan = wind_fan(reduced, work.cache, work.control)
+    kept_mw = fan.reduced_mw
+    few_days = kept_mw.sum(axis=1) if kept_mw is not None and len(kept_mw) <= MOST_DAYS_DRAWN else None
+    return Fan(days=fan.days, bands=fan.total, few_days=few_days)

@@ -1,4 +1,4 @@
-"""The inputs of the Plan page. A folded group is only built when it is first opened, which keeps the page quick."""
+"""The inputs of the Plan page. A folded group is built when it is first opened, to keep the page quick."""
 
 from typing import Any
 
@@ -31,7 +31,7 @@ def study_form(form: Form, opened: str = "") -> list[Any]:
 
 def problem_form(problem: Problem) -> Any:
     size = f"{count(len(problem.sites), 'site')} and {count(problem.scenarios, 'scenario')}"
-    text = f"This run solved a problem file with {size}, so it has no inputs to edit. Pick a preset to start a study."
+    text = f"This is a problem file with {size}. It has no inputs to edit: pick a preset to start a study."
     return html.Div(notice(text), className="fields")
 
 

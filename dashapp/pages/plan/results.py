@@ -92,9 +92,14 @@ def results(
         page_header(run_name(run_id), _lede(run), actions),
         html.Div(warnings(run), className="stack"),
         headline_figures(whole, before and RunView(before)),
-        dmc.Tabs([html.Div(choices, className="plan-tabs"), *panels], id="plan-tab", value=_slug(tab)),
+        dmc.Tabs(
+            [html.Div(choices, className="plan-tabs"), *panels],
+            id="plan-tab",
+            value=_slug(tab),
+            keepMounted=False,
+        ),
         stand_in_note(run),
-        **picture_footnote(run_id),
+        **picture_footnote(run_id, run),
         **attributes(data_run=run_id),
     )
 

@@ -83,7 +83,7 @@ def _household_pay(view: RunView, bids: tuple[BidRow, ...]) -> Any:
     if not pay:
         return None
     amounts = " to ".join(dict.fromkeys(money(amount, view.currency, 3) for amount in (pay[0], pay[-1])))
-    text = f"A household that responds gets {amounts} an hour. The call list names whom to call for each bid, in order."
+    text = f"A household that responds gets {amounts} an hour. The call list names whom to call, in order."
     return html.P(text, className="small muted")
 
 

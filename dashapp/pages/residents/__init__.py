@@ -20,7 +20,7 @@ from model.run import Run
 
 def _draw(run_id: str, run: Run) -> list[Any]:
     if run.study is None:
-        text = "A problem file holds only the menu of bids, not the households behind it. Solve a study to see them."
+        text = "A problem file holds only the menu of bids, not the households behind it."
         return [empty_state("This run has no households", text, link("Back to the plan", f"/runs/{run_id}"))]
     return [
         dcc.Store(id="residents-run", data=run_id),

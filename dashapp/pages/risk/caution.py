@@ -59,7 +59,7 @@ def _draw(job_ids: list[str], own: float, currency: str) -> html.Div:
     listed = card(
         table(["Risk aversion", "Mean profit", "Worst 5% of days", "Plan"], rows, "The frontier"),
         title="Risk aversion",
-        subtitle="A plan with aversion a maximises (1 − a) × the mean profit + a × the mean of the worst 5% of days.",
+        subtitle="With aversion a, a plan maximises (1 − a) × the mean + a × that of the worst 5% of days.",
     )
     return columns(chart_card(frontier(points, own, currency), "risk-frontier"), listed)
 

@@ -11,18 +11,18 @@ from dashapp.components.job_view import JobView
 from dashapp.components.layout import button, link
 from dashapp.components.run_page import run_name
 from dashapp.run_view import RunView
+from dashapp.tasks.explanations import PAPERS_SCENARIOS
 from dashapp.workspace import workspace
 from model.errors import InputError
 from model.run import Run
 from model.study.changes import with_changes
 
-_FEW = 10
 _TITLE = "Ten scenarios against all"
 
 
 def scenario_card(run: Run) -> html.Div:
     assert run.study is not None
-    if not run.study.wind.farms or run.study.wind.scenarios <= _FEW:
+    if not run.study.wind.farms or run.study.wind.scenarios <= PAPERS_SCENARIOS:
         return empty_state(_TITLE, "This study has too few wind days to reduce them to ten.")
     invitation = empty_state(
         _TITLE,
@@ -54,7 +54,7 @@ def plan_both(_clicks: int, run_id: str) -> Any:
     runs = workspace().runs
     study = runs.load(run_id).study
     assert study is not None
-    variants = {"ten scenarios": _FEW, "all scenarios": None}
+    variants = {"ten scenarios": PAPERS_SCENARIOS, "all scenarios": None}
     return _VIEW(
         [
             runs.submit(with_changes(study, {"wind.reduce_to": kept}), f"{run_name(run_id)} · {label}")
