@@ -35,7 +35,7 @@ _TIME_THE_CLICK = """() => {
   window.whatIf = new Promise((resolve) => {
     const watch = (click) => {
       if (run() === runBefore || drawn() < 4) setTimeout(watch, 5, click);
-      else requestAnimationFrame(() => setTimeout(() => resolve((performance.now() - click.timeStamp) / 1000)));
+      else requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - click.timeStamp)));
     };
     document.getElementById("plan-solve").addEventListener("pointerdown", watch, { once: true });
   });
@@ -47,7 +47,7 @@ def _what_if(page: Any, server: Server, key: str, text: str) -> tuple[float, flo
     field(page, key).fill(text)
     page.evaluate(_TIME_THE_CLICK)
     page.click("#plan-solve")
-    seconds = page.evaluate("window.whatIf")
+    seconds = page.evaluate("window.whatIf") / 1000
     run = server.workspace.runs.load(shown_run(page))
     if run.fresh is None or run.status == "stopped":
         raise RuntimeError(f"The run with {key} = {text} was cut short.")
@@ -64,12 +64,8 @@ def main(turns: Annotated[int, typer.Option(min=1, max=10, help="What-ifs for ea
         page.goto("/")
         wait_until_drawn(page)
         start = page.url
-        print(
-            f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {turns} turns\n"
-        )
-        print(
-            "| change | median, s | slowest, s | of the median: the run, s | the rest, s |\n|---|---|---|---|---|"
-        )
+        print(f"{os.cpu_count()} cores, {platform.platform(terse=True)}, {turns} what-ifs for each input\n")
+        print("| change | median, s | slowest, s | the run, s | the rest, s |\n|---|---|---|---|---|")
         for name, (key, text) in _WHAT_IFS.items():
             page.goto(start)
             wait_until_drawn(page)

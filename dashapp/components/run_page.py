@@ -6,10 +6,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
+from dashapp.briefings.sources import footnote
+from dashapp.briefings.stored import stored_case
 from dashapp.components.feedback import notice
 from dashapp.components.job_view import JobView
 from dashapp.components.layout import attributes, badge, link, page, page_header, stack
-from dashapp.exports.provenance import footnote
 from dashapp.navigation import Visit, remember_run, set_address
 from dashapp.run_view import RunView
 from dashapp.workspace import workspace
@@ -47,11 +48,11 @@ class RunPage:
     def _content(self, job_ids: list[str]) -> html.Div:
         run_id = job_ids[0]
         run = workspace().runs.load(run_id)
-        return stack(*self._draw(run_id, run), stand_in_note(run), **picture_footnote(run_id, run))
+        return stack(*self._draw(run_id, run), stand_in_note(run), **picture_footnote(run_id))
 
 
-def picture_footnote(run_id: str, run: Run) -> dict[str, Any]:
-    return attributes(data_footnote=footnote(run_id, run))
+def picture_footnote(run_id: str) -> dict[str, Any]:
+    return attributes(data_footnote=footnote([stored_case(run_id)]))
 
 
 def stand_in_note(run: Run) -> Any:

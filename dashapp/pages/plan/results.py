@@ -99,7 +99,7 @@ def results(
             keepMounted=False,
         ),
         stand_in_note(run),
-        **picture_footnote(run_id, run),
+        **picture_footnote(run_id),
         **attributes(data_run=run_id),
     )
 

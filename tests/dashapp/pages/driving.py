@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 
 _DRAWN = """() =>
   document.querySelector("main h1") &&
-  ![...document.querySelectorAll("main .progress, .plan[data-solving]")].some((bar) => bar.checkVisibility()) &&
-  [...document.querySelectorAll(".chart-card [role=img]")].every((chart) => chart.querySelector(".main-svg"))"""
+  ![...document.querySelectorAll("main .progress, [data-solving]")].some((e) => e.checkVisibility()) &&
+  [...document.querySelectorAll(".chart-card [role=img]")].every((e) => e.querySelector(".main-svg"))"""
 
 
 def wait_until_drawn(page):
@@ -61,3 +61,10 @@ def traces(page, id):
 
 def card(page, title):
     return page.locator(".card").filter(has=page.get_by_role("heading", name=title))
+
+
+def solved_on(server, source):
+    """The id of the finished run of this study or problem."""
+    status = server.workspace.jobs.wait(server.workspace.runs.submit(source))
+    assert status.has_result, status.message
+    return status.id
