@@ -57,14 +57,14 @@ class OwnDays:
         low = self.box.low + self.problem.price_margin_mw - CLEARING_ROOM_MW
         high = self.box.high + self.problem.price_margin_mw + CLEARING_ROOM_MW
         calmest = self.wind_mw.min(axis=0, keepdims=True)
-        for corner in self._corners():
+        for corner in self.corners():
             load_mw = np.where(corner, high, low)
             try:
                 self.pricer.prices(load_mw, calmest)
             except HourCannotClear:
                 self.pricer.prices(load_mw, self.wind_mw)
 
-    def _corners(self) -> list[Floats]:
+    def corners(self) -> list[Floats]:
         """Each marks the sites and hours at their highest. Past eight sites, a seeded sample."""
         sites, hours = self.box.low.shape
         if 2**sites <= _MOST_CORNERS:

@@ -5,7 +5,7 @@ and strong duality makes the bill linear. All of it is derived from the market L
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,14 +15,15 @@ from model import limits
 from model.control import Control
 from model.errors import Fault, InputError
 from model.market.system import Kind, System
+from model.market.pricing import DayPricer
+from model.planning.dual_bounds import choose_dual_bounds
 from model.planning.matrix import Expression
 from model.planning.milp import Milp, Outcome
-from model.planning.price_terms import add_cover_bill, add_price_tests
+from model.planning.price_terms import Prices, add_cover_bill, add_price_tests
 from model.planning.search import Search
 from model.problem import Problem
 from model.schema import Floats
 
-_DUAL_BOUND_TIMES_PRICE = 50
 _INTEGRALITY = 1e-8
 """A binary's error times the big-M is an error in a price, so HiGHS's usual 1e-6 would cost dollars."""
 
@@ -135,58 +136,52 @@ class Kkt:
     def __init__(self, search: Search) -> None:
         problem, retailer, control = search.problem, search.retailer, search.control
         check_size(problem)
-        self._search, system = search, System.of(problem)
-        self.dual_bound = _DUAL_BOUND_TIMES_PRICE * float(np.abs(system.levers.price).max(initial=1.0))
-        self.model = model = pyo.ConcreteModel()
+        self._search, pricer = search, DayPricer(problem, control)
+        self._bounds = bounds = choose_dual_bounds(search, pricer)
+        self._model = model = pyo.ConcreteModel()
         model.market = pyo.Block(range(problem.scenarios))
         reach_mw = float(search.market.box.width.sum(axis=0).max())
         for market, wind_mw in zip(model.market.values(), search.market.wind_mw, strict=True):
-            # A row with no terms says nothing about the dispatch.
             rows = [
-                row for row in market_rows(problem, system, wind_mw, reach_mw) if row.levers or row.shifts
+                row
+                for row in market_rows(problem, pricer.system, wind_mw, reach_mw)
+                if row.levers or row.shifts
             ]
             add_optimality_conditions(
-                market, rows, system.levers.price, retailer.model, self.dual_bound, control
+                market, rows, pricer.system.levers.price, retailer.model, bounds.dual, control
             )
 
-        def mean_price(weights: Floats) -> dict[tuple[int, int], Expression]:
-            days = list(zip(weights.tolist(), model.market.values(), strict=True))
+        def mean(weights: Floats, of: Callable[[pyo.Block], Expression]) -> Expression:
+            return sum(weight * of(model.market[s]) for s, weight in enumerate(weights.tolist()))
+
+        def mean_price(weights: Floats) -> Prices:
             return {
-                place: sum(w * market.price[place] for w, market in days) for place in retailer.model.places
+                place: mean(weights, lambda market, at=place: market.price[at])
+                for place in retailer.model.places
             }
 
-        price, limit = mean_price(search.weights), np.full(retailer.shift.shape, self.dual_bound)
-        add_cover_bill(model, retailer, price, -limit, limit)
-        add_price_tests(model, retailer, mean_price(search.probabilities), -limit, limit)
-        bill = model.cover_bill + sum(
-            float(retailer.base_exposure_mw[place]) * price[place] for place in price
-        )
-        bill += sum(
-            w * market.cost_of_shift
-            for w, market in zip(search.weights.tolist(), model.market.values(), strict=True)
-        )
+        price = mean_price(search.weights)
+        low, high = (np.full(retailer.shift.shape, end) for end in (bounds.least_price, bounds.most_price))
+        add_cover_bill(model, retailer, price, low, high)
+        add_price_tests(model, retailer, mean_price(search.probabilities), low, high)
+        bill = sum(float(retailer.base_exposure_mw[place]) * price[place] for place in price)
+        bill += mean(search.weights, lambda market: market.cost_of_shift) + model.cover_bill
         self.matrix = retailer.matrix.with_block(model, control)
         self.milp = Milp(self.matrix, control)
         self.milp.set_objective(*self.matrix.coefficients(retailer.model.own_profit - bill))
 
     def solve(self) -> None:
         search, milp = self._search, self.milp
-        prices = np.array([self.matrix.columns(market.price) for market in self.model.market.values()])
+        prices = np.array([self.matrix.columns(market.price) for market in self._model.market.values()])
 
         def take(outcome: Outcome) -> None:
-            if outcome.values is not None:
+            if outcome.values is not None and outcome.objective > search.weighted_profit(search.best) + 1e-4:
                 values = milp.sharpen(outcome.values)
                 with search.control.grace(1.0):
                     search.offer_on_steps(values, values[prices].reshape(-1, *search.retailer.shift.shape))
 
-        outcome = milp.branch(
-            search.proof_gap(milp),
-            watcher=take,
-            mip_feasibility_tolerance=_INTEGRALITY,
-            mip_allow_restart=True,
-        )
+        outcome = milp.branch(search.proof_gap(milp), watcher=take, mip_feasibility_tolerance=_INTEGRALITY)
         take(outcome)
         search.prove(outcome.bound)
-        search.note(
-            f"The bound assumes that no dual of the market exceeds the big-M of {self.dual_bound:,.0f}."
-        )
+        if np.isfinite(search.bound):
+            search.note(str(self._bounds))
