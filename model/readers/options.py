@@ -1,7 +1,6 @@
 """What a user can tell a reader. Whatever is left out is worked out from the file."""
 
 import codecs
-import zoneinfo
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
@@ -9,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from model.errors import InputError
 from model.schema import Record, Whole
+from model.time_zones import TimeZone
 
 DEFAULT_BLOCKS = 10
 MOST_BLOCKS = 1000
@@ -51,15 +51,6 @@ def _known_encoding(name: str) -> str:
     return name
 
 
-def _known_zone(name: str) -> str:
-    try:
-        zoneinfo.ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        cause = f"is {name!r}, an unknown time zone. Examples are America/Chicago and Europe/Berlin."
-        raise ValueError(cause) from None
-    return name
-
-
 Text = Annotated[str, BeforeValidator(_as_text)]
 Names = Annotated[tuple[Text, ...], BeforeValidator(_as_list)]
 
@@ -87,7 +78,7 @@ class SeriesOptions(TableOptions):
     time_columns: Names = Field((), description="The columns that give the date and time.")
     stamps: Stamps | None = Field(None, description="Whether a time stamp starts or ends its interval.")
     date_order: DateOrder | None = Field(None, description="The order of day, month and year.")
-    time_zone: Annotated[str, AfterValidator(_known_zone)] | None = Field(
+    time_zone: TimeZone | None = Field(
         None, description="The zone whose midnights divide the days. Stamps in UTC are moved to it."
     )
     fill_minutes: Annotated[Whole, Field(ge=0, le=1440)] = Field(

@@ -14,6 +14,7 @@ from model.readers.table.table import Column, Rows, Table
 from model.schema import Bools, Floats, Ints
 
 _YES = {"y", "yes", "true", "t", "1", "x", "ja"}
+_MINUTES = set(range(0, 60, 5))
 _STEP_MINUTES = (60, 30, 20, 15, 10, 5)
 
 
@@ -137,7 +138,8 @@ def _with_times(readings: Readings, rows: Rows, where: TimeColumns) -> Readings:
     if sum(map(is_number, column.texts[:1000])) > len(column.texts[:1000]) / 2:
         # Marked hours, such as 2* and 02X, are no numbers, but were read as times.
         numbers = _numbers(column)
-        timed = _from_numbers(timed, np.where(np.isnan(numbers), timed.time / HOUR, numbers))
+        numbers = np.where(np.isnan(numbers), timed.time / HOUR, numbers)
+        timed = _from_numbers(replace(readings, repeat=timed.repeat), numbers)
     elif np.isnan(timed.end_time).all() and not np.nansum(timed.time % HOUR) and (timed.time > DAY).any():
         timed = replace(timed, step=HOUR)
     elif (
@@ -153,13 +155,19 @@ def _with_times(readings: Readings, rows: Rows, where: TimeColumns) -> Readings:
 
 
 def _from_numbers(readings: Readings, numbers: Floats) -> Readings:
-    """Hour or period numbers, decimal hours, fractions of a day, or times written as 1430."""
+    """Hour or period numbers, decimal hours, fractions of a day, or times written as 1430 or 14.30."""
     numbers = np.where((numbers >= 0) & (readings.day != NO_DAY), numbers, np.nan)
     present = numbers[~np.isnan(numbers)]
     # The typical day's last number: not a stray one, nor that of a day of 25 hours alone.
     top = np.quantile(present, 0.98, method="higher") if len(present) else 0
-    if np.mean(present % 1 > 0) > 0.2 if len(present) else False:
-        return replace(readings, time=np.round(numbers * (1440 if top <= 1 else 60)) * 60)
+    if np.count_nonzero(present % 1) > len(present) / 5:
+        if (
+            top <= 1
+            or not set(np.round(present % 1 * 100)) <= _MINUTES
+            or (present % 1 == 0.5).sum() > len(present) / 5
+        ):
+            return replace(readings, time=np.round(numbers * (1440 if top <= 1 else 60)) * 60)
+        numbers, top = np.round(numbers * 100), top * 100
     if top > 300:
         time = np.where(
             (numbers % 100 < 60) & (numbers <= 2500), numbers // 100 * HOUR + numbers % 100 * 60, np.nan

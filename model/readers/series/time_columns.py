@@ -20,7 +20,9 @@ _DAY = {"day", "dy", "dd", "tag", "jour", "dia", "giorno", "dag"}
 _HOUR = {"hour", "hours", "hr", "he", "hb", "h", "hh", "stunde", "heure", "hora", "ora", "uur", "godzina"}
 _MINUTE = {"minute", "minutes", "min", "mi"}
 _PERIOD = {"period", "periode", "periodo", "interval", "sp", "quarter", "slot", "ptu", "isp", "block", "tp"}
-_TIME_NAME = re.compile(r"time|date|stamp|zeit|datum|fecha|epoch|unix|^start|^end|^day|^ts$|utc")
+_TIME_NAME = re.compile(
+    r"time|date|stamp|zeit|datum|fecha|epoch|unix|start|ending|beginning|^end|^day|^ts$|utc"
+)
 _NOT_DELIVERY = re.compile(r"publi|issue|creat|updat|modif|revis|posted|export|download|evaluat|rundate")
 _START = re.compile(r"start|begin|anfang|debut|inicio|\b(?:from|von|hb|van|desde)\b")
 _END = re.compile(

@@ -27,6 +27,8 @@ _STAMP = re.compile(
     r"|[^\W\d]{3,10}\.?[-/ ]\d{1,2}(?:st|nd|rd|th)?[-/ ,]+\d\d)[^;\t|,]*(?:, [^;\t|,]*)*",
     re.IGNORECASE,
 )
+_PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(range(0x200B, 0x2010))
+"""Full-width characters as ASCII, and invisible ones as nothing."""
 _UNIT = re.compile(r"\(.*\)|\[.*\]|(?:in )?(?:\S{1,4} ?/ ?)?[kmg]?wh?|[-dmyhsjt:/. ]{5,}|utc|units?:?", re.I)
 
 
@@ -57,7 +59,7 @@ def is_datum(cell: str) -> bool:
 
 def clean(cell: str) -> str:
     """Also unwraps `="007"`, with which files keep a spreadsheet from changing a cell."""
-    cell = cell.replace("\n", " ").strip()
+    cell = (cell if cell.isascii() else cell.translate(_PLAIN_FORMS)).replace("\n", " ").strip()
     return cell[2:-1].strip() if cell.startswith('="') and cell.endswith('"') else cell
 
 
