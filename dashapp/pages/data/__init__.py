@@ -1,0 +1,173 @@
+"""The Data page: can I use my own network, load, wind, prices and households?"""
+
+import json
+import secrets
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
+from plotly.io.json import to_json_plotly
+
+from dashapp.components.feedback import progress_bar
+from dashapp.components.layout import attributes, page, page_header
+from dashapp.navigation import Page, Visit, go_to, notify
+from dashapp.pages.data.controls import FIELD, Context, action, action_button
+from dashapp.pages.data.desk import Desk, changing_desk, forget_desk, load_desk
+from dashapp.pages.data.edits import act, set_field
+from dashapp.pages.data.network import GRID, edit_cell
+from dashapp.pages.data.review import check
+from dashapp.pages.data.steps import REVIEW, draw_step, next_button, step_list
+from dashapp.workspace import workspace
+from model.errors import InputError
+from model.fingerprint import fingerprint
+from model.readers.events import event_template
+
+_PARTS = ("form", "result", "tables")
+_FIELDS = {"type": FIELD, "key": ALL, "part": ALL}
+_WHOSE = State("data-tab", "data"), State("data-run", "data")
+
+
+def layout(visit: Visit) -> html.Div:
+    lede = (
+        "Bring your files as they are. Check what was read, then plan. A run keeps its own copy of the data."
+    )
+    start_again = action_button("Start again", action("reset"), "arrow-back-up")
+    plan = action_button(
+        "Plan with this data", action("plan"), "player-play", variant="filled", size="sm", fz=14
+    )
+    rail = html.Div([html.Div(id="data-rail"), plan], className="card data-rail")
+    busy = html.Div(
+        [progress_bar(label="Reading"), html.Span(id="data-progress")], className="data-busy", role="status"
+    )
+    parts = [html.Div(id=f"data-{part}") for part in (*_PARTS, "next")]
+    return page(
+        page_header("Data", lede, [start_again]),
+        html.Div(
+            [rail, html.Div([busy, *parts], id="data-main", className="data-main busy")], className="data"
+        ),
+        dcc.Store(id="data-tab", data=secrets.token_hex(8), storage_type="session"),
+        dcc.Store(id="data-run", data=visit.run_id),
+        *(dcc.Store(id=f"data-{name}") for name in ("action", "changed", "drawn")),
+        dcc.Download(id="data-template"),
+        html.Div(id="data-upload-status", role="status", **attributes(aria_live="polite")),
+    )
+
+
+def _redraw(*, then_plan: bool = False) -> None:
+    set_props("data-changed", {"data": {"at": time.time(), "plan": then_plan}})
+
+
+def _set_fields(desk: Desk, controls: list[dict[str, Any]]) -> None:
+    for control in controls:
+        set_field(desk, control["id"]["key"], control["id"]["part"], control.get("value"))
+
+
+@callback(Input(_FIELDS, "value"), *_WHOSE, prevent_initial_call=True)
+def change_field(_values: list[Any], tab: str, run_id: str | None) -> None:
+    # Fields that have just been drawn all count as changed. Only one at a time is the user's doing.
+    changed = [control for control in ctx.inputs_list[0] if control["id"] in ctx.triggered_prop_ids.values()]
+    if len(changed) != 1:
+        return
+    with changing_desk(tab, run_id) as desk:
+        before = desk.model_copy(deep=True)
+        _set_fields(desk, changed)
+    if desk != before:
+        _redraw()
+
+
+@callback(Input({"type": GRID, "table": ALL}, "cellValueChanged"), *_WHOSE, prevent_initial_call=True)
+def change_cell(_changes: list[Any], tab: str, run_id: str | None) -> None:
+    if not (changes := ctx.triggered[0]["value"]):
+        return
+    with changing_desk(tab, run_id) as desk:
+        try:
+            for change in changes:
+                edit_cell(desk, ctx.triggered_id["table"], change["data"], change["colId"])
+        except InputError as error:
+            notify(f"The cell was not changed: {error}", error=True)
+            desk.revision += 1
+    _redraw()
+
+
+@callback(Input("data-action", "data"), State(_FIELDS, "value"), *_WHOSE, prevent_initial_call=True)
+def take_action(order: dict[str, Any], _values: list[Any], tab: str, run_id: str | None) -> None:
+    if order["do"] == "refuse":
+        notify(order["message"], error=True)
+        return
+    if order["do"] == "reset":
+        forget_desk(tab, run_id)
+        set_props("data-drawn", {"data": None})
+    with changing_desk(tab, run_id) as desk:
+        # The field that the click has just left may not have been saved yet.
+        _set_fields(desk, [field for field in ctx.states_list[0] if field["id"] == order.get("left")])
+        if order["do"] == "template":
+            template = event_template(tuple(site["bus"] for site in desk.value("sites")) or (1,))
+            set_props("data-template", {"data": dcc.send_string(template, "event_history.csv")})
+        else:
+            act(desk, order)
+    set_props("data-rail", {"children": step_list(desk)})
+    _redraw(then_plan=order["do"] == "plan")
+
+
+@callback(
+    *(Output(f"data-{part}", "children") for part in _PARTS),
+    Output("data-next", "children"),
+    Output("data-rail", "children"),
+    Output("data-drawn", "data"),
+    Input("data-changed", "data"),
+    Input("data-tab", "data"),
+    State("data-run", "data"),
+    State("data-drawn", "data"),
+    background=True,
+    interval=100,
+    progress=Output("data-progress", "children"),
+    running=[(Output("data-main", "className"), "data-main busy", "data-main")],
+)
+def draw(
+    show_progress: Callable[[Any], None],
+    change: dict[str, Any] | None,
+    tab: str,
+    run_id: str | None,
+    drawn: list[str] | None,
+) -> list[Any]:
+    desk = load_desk(tab, run_id)
+
+    def fill_in(changes: Mapping[str, Any]) -> None:
+        if changes:
+            with changing_desk(tab, run_id) as saved:
+                for each in (desk, saved) if saved == desk else (desk,):
+                    each.set(changes)
+                    each.revision += 1
+
+    context = Context(desk, lambda message: show_progress([message]), fill_in)
+    if change and change["plan"]:
+        try:
+            go_to(f"/runs/{workspace().runs.submit(check(context)[0])}")
+            forget_desk(tab, run_id)
+            return [no_update] * (len(_PARTS) + 3)
+        except InputError as error:
+            notify(f"The day cannot be planned yet: {error.faults[0]}", error=True)
+            with changing_desk(tab, run_id) as saved:
+                saved.step = desk.step = REVIEW
+    view = draw_step(context)
+    parts = [getattr(view, part) for part in _PARTS]
+    marks = [_mark(part, desk) for part in parts]
+    fresh = [no_update if drawn and drawn[i] == marks[i] else part for i, part in enumerate(parts)]
+    return [*fresh, next_button(desk), step_list(desk), marks]
+
+
+def _mark(part: Any, desk: Desk) -> str:
+    """Changes with everything but what the user has typed into the part, which the browser already has."""
+    entered = {"value", "rowData"}
+
+    def without_entries(props: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in props.items() if name not in entered or "id" not in props}
+
+    shape = json.loads(to_json_plotly(part), object_hook=without_entries)
+    return fingerprint(
+        shape, desk.revision, desk.step, desk.value("network.blocks"), desk.value("network.minimum_output")
+    )
+
+
+PAGE = Page("/data", "Data", "database", layout, order=70)

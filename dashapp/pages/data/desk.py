@@ -1,0 +1,118 @@
+"""The study that a browser tab is putting together. It is kept in the store, so a reload loses nothing."""
+
+import re
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from pydantic import BaseModel
+
+from dashapp.pages.plan.draft import Draft
+from dashapp.workspace import workspace
+from model.errors import InputError
+from model.study.files import preset
+from model.study.schema import Study
+
+_KIND = "data-draft"
+_MOST_KEPT = 50
+_LOCK = threading.Lock()
+
+
+class Desk(BaseModel):
+    market: str
+    documents: dict[str, dict[str, Any]]
+    """A study for each kind of market, so that a look at the other kind undoes nothing."""
+    step: str = ""
+    """The key of the input that is open, such as `load.series` or `wind.farms[0]`."""
+    preview_day: str | None = None
+    revision: int = 0
+    """Rises when the study changes other than through a field, whose values must then be shown anew."""
+
+    @property
+    def draft(self) -> Draft:
+        return Draft(self.documents[self.market])
+
+    def value(self, key: str) -> Any:
+        return self.draft.value(key)
+
+    def set(self, changes: Mapping[str, Any]) -> None:
+        self.documents[self.market] = self.draft.changed(changes).document
+
+    def open(self, step: str) -> None:
+        self.step, self.preview_day = step, None
+
+    def switch_market(self, market: str) -> None:
+        if market not in self.documents:
+            start = preset("history" if market == "history" else "default")
+            self.documents[market] = _document(start) | {"date": None}
+        self.market = market
+        self.open("prices.series" if market == "history" else "network")
+
+    def series_slots(self) -> list[str]:
+        """The keys under which this study can hold a series."""
+        slots = ["load.series", *(f"sites[{i}].load" for i in range(len(self.value("sites"))))]
+        if self.market == "history":
+            return ["prices.series", *slots]
+        return slots + [self.farm_slot(i) for i in range(len(self.value("wind.farms")))]
+
+    def farm_slot(self, index: int) -> str:
+        farm = f"wind.farms[{index}]"
+        return f"{farm}.forecast" if self.value(f"{farm}.forecast") else f"{farm}.history"
+
+    def run_name(self) -> str:
+        first = "prices.series" if self.market == "history" else "network"
+        files = (self.value(f"{key}.file.name") for key in (first, *self.series_slots(), "residents.events"))
+        stem = next((name.rpartition(".")[0] or name for name in files if name), "")
+        label = ", ".join((self.value("prices.series.where") or {}).values())
+        parts = (
+            stem or ("Generated prices" if self.market == "history" else "RTS-24"),
+            label,
+            self.value("date"),
+        )
+        return self.value("name") or " · ".join(str(part) for part in parts if part)[:200]
+
+    def study(self) -> Study:
+        return self.draft.changed({"name": self.run_name()}).study()
+
+
+def index_in(key: str) -> int:
+    return int(re.findall(r"\[(\d+)\]", key)[0])
+
+
+def _document(study: Study) -> dict[str, Any]:
+    return Draft.of(study).document | {"name": ""}
+
+
+def _new_desk(run_id: str | None) -> Desk:
+    source = workspace().runs.source(run_id) if run_id else None
+    study = source if isinstance(source, Study) else preset()
+    desk = Desk(market=study.market, documents={study.market: _document(study)})
+    desk.switch_market(study.market)
+    return desk
+
+
+def _key(tab: str, run_id: str | None) -> str:
+    if not re.fullmatch(r"[0-9a-f]{16}", str(tab)):
+        raise InputError("This page has lost its place. Open it in a new tab.")
+    return f"{tab}-{run_id}"
+
+
+def load_desk(tab: str, run_id: str | None) -> Desk:
+    return workspace().saved.get(_KIND, _key(tab, run_id), Desk) or _new_desk(run_id)
+
+
+@contextmanager
+def changing_desk(tab: str, run_id: str | None) -> Iterator[Desk]:
+    saved = workspace().saved
+    with _LOCK:
+        desk = load_desk(tab, run_id)
+        yield desk
+        saved.put(_KIND, desk, _key(tab, run_id))
+        # Old drafts would keep their uploads from being tidied away.
+        for old in saved.ids(_KIND)[_MOST_KEPT:]:
+            saved.delete(_KIND, old)
+
+
+def forget_desk(tab: str, run_id: str | None) -> None:
+    workspace().saved.delete(_KIND, _key(tab, run_id))

@@ -1,0 +1,85 @@
+"""The Households step: a history of DR events in place of the stand-in population."""
+
+from typing import Any
+
+from dashapp.charts.data import responses
+from dashapp.components.chart_card import chart_card
+from dashapp.components.feedback import notice
+from dashapp.components.layout import card, columns, stack
+from dashapp.components.tables import table
+from dashapp.pages.data import controls
+from dashapp.pages.data.controls import Context, View, action, action_button, select
+from dashapp.tasks.data import preview_events
+from model.formats import listing, number
+from model.study.sources import EventSource
+from model.study.sources.previews import EventsPreview
+
+_KEY = "residents.events"
+_COLUMNS = {
+    "household": ("Household", "Any name or number that is the household's own"),
+    "site": ("Site", "The number of the site's bus"),
+    "event": ("Event", "The event's date, or a name for it"),
+    "incentive": ("Incentive", "What was offered, per MWh"),
+    "kw": ("kW", "What the household sheds when it responds"),
+    "responded": ("Responded", "yes or no"),
+}
+
+
+def households_step(context: Context) -> View:
+    about = "Who was called in past events, and who responded. Without a file, a stand-in population is used."
+    heading = {"title": "Households", "subtitle": about}
+    actions = [action_button("Download the template", action("template"), "download")]
+    slot = controls.file_slot(context.desk, _KEY, "CSV or XLSX")
+    if not context.desk.value(_KEY):
+        expected = table(
+            ["Column", "Holds"], list(_COLUMNS.values()), "The columns of a history", text_columns=2
+        )
+        return View(
+            card(slot, actions=actions, **heading), card(expected, title="One row for each household called")
+        )
+    preview = context.call(preview_events, source=context.source(EventSource, _KEY))
+    if preview.refusal and preview.refusal.option:
+        context.errors[f"{_KEY}.{preview.refusal.option}"] = f"{preview.refusal.cause} Choose here."
+    mapping = [
+        select(
+            context,
+            f"{_KEY}.columns",
+            label,
+            preview.names[:300],
+            key,
+            placeholder=preview.columns.get(key, "Not found"),
+        )
+        for key, (label, _) in _COLUMNS.items()
+    ]
+    options = controls.corrections(
+        [*mapping, *controls.layout_options(context, _KEY, preview)], bool(preview.refusal)
+    )
+    result = stack(*controls.outcome(preview), *_summary(context, preview), controls.first_rows(preview))
+    return View(card(slot, options, actions=actions, **heading), result)
+
+
+def _summary(context: Context, preview: EventsPreview) -> list[Any]:
+    if not preview.sites:
+        return []
+    buses, held = [site["bus"] for site in context.desk.value("sites")], [site.bus for site in preview.sites]
+    notices = []
+    if missing := [str(bus) for bus in buses if bus not in held]:
+        text = f"The history has no households at bus {listing(missing)}. A site is named by its bus."
+        notices.append(notice(text, "warning"))
+    rows = [
+        [
+            f"Bus {site.bus}",
+            *map(number, (site.households, site.events, site.calls)),
+            number(site.total_mw, 2),
+        ]
+        for site in preview.sites
+    ]
+    counts = card(
+        table(["Site", "Households", "Events", "Calls", "MW in all"], rows, "The history by site"),
+        title="What the history holds",
+        subtitle="The offline method needs true probabilities, so it cannot be used with a history.",
+    )
+    in_order = sorted(
+        preview.sites, key=lambda site: buses.index(site.bus) if site.bus in buses else len(buses)
+    )
+    return [*notices, columns(counts, chart_card(responses(in_order, context.currency), height=220))]

@@ -1,0 +1,66 @@
+"""The last step: the day and the terms, and a check that all the data fit together."""
+
+import re
+from typing import Any
+
+from dash import html
+
+from dashapp.charts.data import site_loads
+from dashapp.components.chart_card import chart_card
+from dashapp.components.feedback import notice
+from dashapp.components.layout import card, stack
+from dashapp.pages.data.controls import Context, View, action, action_button, fields, select, study_field
+from dashapp.pages.data.series import time_zones
+from dashapp.tasks.data import DayPreview, preview_day
+from model.errors import Fault, InputError
+from model.study.schema import Study
+
+_STEPS = re.compile(
+    r"network|(?:load|prices)\.series|residents\.events|sites(?:\[\d+\]\.load)?|wind\.farms\[\d+\]"
+)
+_DAY_KEYS = ("date", "time_zone", "currency", "name")
+_HISTORY_KEYS = (
+    *("prices.backtest_from", "prices.backtest_to", "settlement", "deviation_fee"),
+    *("retail.price", "retail.hedge_share", "retail.hedge_price"),
+)
+
+
+def check(context: Context) -> tuple[Study, DayPreview]:
+    if not context.desk.value("sites"):
+        raise InputError([Fault("sites", "must have at least one bus.")])
+    study = context.desk.study()
+    return study, context.call(preview_day, study=study.model_copy(update={"name": ""}))
+
+
+def review_step(context: Context) -> View:
+    keys = _HISTORY_KEYS if context.desk.market == "history" else ()
+    try:
+        result = _ready(*check(context))
+    except InputError as error:
+        context.place([fault for fault in error.faults if fault.place in (*_DAY_KEYS, *keys)])
+        result = stack(*map(_fault, error.faults))
+    day = fields(
+        study_field(context, "date", description="Left out: the last day that the files allow."),
+        select(context, "time_zone", "Time zone", time_zones(), placeholder="Not set"),
+        study_field(context, "currency"),
+        study_field(context, "name", placeholder="Named after the files"),
+    )
+    terms = fields(*(study_field(context, key) for key in keys)) if keys else None
+    about = "Incentives, batteries and all other inputs can be changed on the Plan page afterwards."
+    return View(card(day, terms, title="Day and terms", subtitle=about), result)
+
+
+def _fault(fault: Fault) -> html.Div:
+    step = _STEPS.match(fault.place)
+    return notice(
+        str(fault), "bad", action=action_button("Go there", action("open", step[0])) if step else None
+    )
+
+
+def _ready(study: Study, preview: DayPreview) -> html.Div:
+    warnings = [notice(item.text, "warning") for item in preview.notices if item.kind == "warning"]
+    others = [html.Li(item.text) for item in preview.notices if item.kind != "warning"]
+    chart = site_loads(preview.day, [site.bus for site in study.sites], preview.site_load_mw)
+    rests_on: Any = card(html.Ul(others, className="sentences"), title="What the plan will rest on")
+    ready = notice("The data fit together, and the day can be planned.", "good")
+    return stack(*warnings or [ready], chart_card(chart, height=220), rests_on if others else None)

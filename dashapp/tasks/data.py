@@ -1,0 +1,64 @@
+"""Reading the files that the Data page shows, and checking that they make a day to plan."""
+
+import datetime
+
+import numpy as np
+
+from dashapp.jobs.work import Work
+from model.notice import Notice, warning
+from model.problem import Problem
+from model.schema import Array, Record
+from model.study.day import Day
+from model.study.schema import Study
+from model.study.sources import EventSource, NetworkSource, SeriesSource, previews
+from model.study.sources.previews import EventsPreview, NetworkPreview, SeriesPreview
+
+
+class DayPreview(Record):
+    day: Day
+    site_load_mw: Array
+    notices: tuple[Notice, ...]
+
+
+def preview_network(work: Work, source: NetworkSource) -> NetworkPreview:
+    return previews.preview_network(source, work.cache, work.control)
+
+
+def preview_series(work: Work, source: SeriesSource, day: datetime.date | None) -> SeriesPreview:
+    with work.control.stage(f"Reading {source.file.name}"):
+        return previews.preview_series(source, day, work.cache, work.control)
+
+
+def preview_events(work: Work, source: EventSource) -> EventsPreview:
+    with work.control.stage(f"Reading {source.file.name}"):
+        return previews.preview_events(source, work.cache, work.control)
+
+
+def preview_day(work: Work, study: Study) -> DayPreview:
+    from model.study.build import Builder
+
+    builder = Builder(study, work.cache, work.control)
+    problem = builder.problem()
+    notices = dict.fromkeys([*_balance_warnings(problem), *builder.files.notices])
+    return DayPreview(day=builder.day, site_load_mw=problem.site_load_mw, notices=tuple(notices))
+
+
+def _balance_warnings(problem: Problem) -> list[Notice]:
+    """A network and a load from different sources often do not fit, which only the prices would show."""
+    if not problem.units:
+        return []
+    load_mw = np.sum(list(problem.load_mw.values()), axis=0)
+    least_mw, most_mw = (sum(getattr(unit, end) for unit in problem.units) for end in ("min_mw", "max_mw"))
+    found = []
+    if (low_mw := float(min(load_mw))) < least_mw:
+        found.append(
+            f"The units' minimum outputs add up to {least_mw:,.0f} MW, but the load falls to "
+            f"{low_mw:,.0f} MW, so the surplus is spilled at the shortage price. "
+            "Under Network, let units stop."
+        )
+    if (high_mw := float(max(load_mw - problem.wind_mw.sum(axis=1).mean(axis=0)))) > most_mw:
+        found.append(
+            f"The units offer {most_mw:,.0f} MW, but the load less the wind reaches {high_mw:,.0f} MW, "
+            "so load is shed at the shortage price. Scale the load, or add offers."
+        )
+    return [warning(text) for text in found]
