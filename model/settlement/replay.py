@@ -9,7 +9,6 @@ from model.cache import cache_key, remember
 from model.control import Interrupted
 from model.fingerprint import fingerprint
 from model.market.pricing import price_days
-from model.notice import assumption
 from model.plan import Plan
 from model.problem import Problem
 from model.schema import Floats
@@ -19,7 +18,6 @@ from model.settlement.profit import settle
 from model.solution import Solution
 from model.study.build import Builder
 
-DAYS_WHERE_RAMPS_BIND = 200
 _FEWEST_DAYS = 2
 
 
@@ -27,10 +25,6 @@ def replay(builder: Builder, problem: Problem, solution: Solution) -> tuple[Fres
     """The result on the days that there was time for, and whether that was all of them."""
     wind = builder.wind.fresh()
     wind_mw = wind.available_mw
-    if problem.ramps_can_bind and problem.wind and len(wind_mw) > DAYS_WHERE_RAMPS_BIND:
-        wind_mw = wind_mw[:DAYS_WHERE_RAMPS_BIND]
-        text = f"Ramps can bind, so each fresh day needs its own market run, and {len(wind_mw)} are replayed."
-        builder.files.notices.append(assumption(text))
     plan, idle = Plan.from_rows(solution.plan), Plan.idle(problem)
     others = [Plan.from_rows(solution.price_taker.plan)] if solution.price_taker else []
     deviations = [draw_deviations(builder, one, len(wind_mw)) for one in (plan, *others)]

@@ -43,7 +43,7 @@ class Builder:
 
     @cached_property
     def wind(self) -> StudyWind:
-        return StudyWind(self.files, self.day)
+        return StudyWind(self.files, self.day, self.network)
 
     def problem(self, day: Day | None = None, control: Control | None = None) -> Problem:
         """Of the day planned, or with prices from history of any other. `control` hears of the stages."""

@@ -101,7 +101,7 @@ class Study(Record):
     date: Date | None = setting(
         None, "Day planned", "", "Left out, it is the last day that the load and wind files cover.")
     time_zone: TimeZone | None = setting(
-        None, "Time zone", "", "Such as America/Chicago. It sets the day's hours, in files and on the bid sheet.")
+        None, "Time zone", "", "Such as America/Chicago. It places the hours of files and bids.")
     currency: str = setting(
         "$", "Currency", "", "A label only: nothing is converted.", min_length=1, max_length=8)
     seed: Whole = setting(

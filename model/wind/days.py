@@ -8,6 +8,7 @@ import numpy as np
 
 from model.cache import cache_key, remember
 from model.errors import Fault, InputError
+from model.network import Network
 from model.notice import assumption, stand_in
 from model.schema import Floats
 from model.seeds import stream
@@ -16,6 +17,7 @@ from model.study.reading import StudyFiles
 from model.wind.reduction import reduce_scenarios
 from model.wind.sampling import sample_output
 
+_SCENARIOS_WHERE_RAMPS_BIND, _FRESH_DAYS_WHERE_RAMPS_BIND = 100, 200
 _FEWEST_HISTORY_DAYS = 3
 _RATING_TOLERANCE = 1.02
 
@@ -29,8 +31,9 @@ class WindDays:
 
 
 class StudyWind:
-    def __init__(self, files: StudyFiles, day: Day) -> None:
+    def __init__(self, files: StudyFiles, day: Day, network: Network) -> None:
         self._files, self._day = files, day
+        self._ramps_can_bind = any(unit.ramp_can_bind for unit in network.units)
         self._study, self._wind = files.study, files.study.wind
         self._ratings_mw = np.array([farm.rating_mw for farm in self._wind.farms]).reshape(-1, 1)
         self._from_history = any(farm.history for farm in self._wind.farms)
@@ -44,7 +47,9 @@ class StudyWind:
 
     def scenarios(self) -> WindDays:
         days, count = self.all_days(), self._wind.reduce_to
-        if count is None or count >= len(days.probabilities):
+        if count is None:
+            return self._fewer_if_slow(days, _SCENARIOS_WHERE_RAMPS_BIND, "planned on")
+        if count >= len(days.probabilities):
             return days
         kept, probabilities = remember(
             self._files.cache,
@@ -54,9 +59,23 @@ class StudyWind:
         return WindDays(days.available_mw[kept], probabilities)
 
     def fresh(self) -> WindDays:
-        if self._from_history:
-            return self._history[1]
-        return self._sampled(self._study.replay.days, self._study.replay.seed, "fresh wind")
+        replay = self._study.replay
+        days = (
+            self._history[1] if self._from_history else self._sampled(replay.days, replay.seed, "fresh wind")
+        )
+        return self._fewer_if_slow(days, _FRESH_DAYS_WHERE_RAMPS_BIND, "replayed")
+
+    def _fewer_if_slow(self, days: WindDays, most: int, use: str) -> WindDays:
+        count = len(days.probabilities)
+        if count <= most or not self._ramps_can_bind or not self._wind.farms:
+            return days
+        text = (
+            f"Ramps can bind, which makes each day slow to clear, so {most} of {count:,} wind days are {use}."
+        )
+        self._files.notices.append(assumption(text))
+        # Sampled days are alike, and their first ones are those of a shorter replay. A history has seasons.
+        kept = np.linspace(0, count - 1, most).astype(int) if days.dates else np.arange(most)
+        return _equally_likely(days.available_mw[kept], tuple(days.dates[i] for i in kept if days.dates))
 
     def _sampled(self, days: int, seed: int, purpose: str) -> WindDays:
         wind, mean = self._wind, self.mean_output

@@ -18,7 +18,7 @@ class WindFan(Record):
     total: Bands
     """The same for all farms together, each [hour]."""
     reduced_mw: Array | None
-    """[scenario, farm, hour]. None where the study plans on all the days."""
+    """[scenario, farm, hour]. None where the study does not reduce the days."""
     reduced_probabilities: Array | None
 
 
@@ -26,9 +26,9 @@ def wind_fan(study: Study, cache: Cache | None = None, control: Control | None =
     if study.market != "network" or not study.wind.farms:
         raise InputError("This study has no wind farms.")
     files = StudyFiles(study, cache, control or Control())
-    wind = StudyWind(files, files.planned_day())
+    wind = StudyWind(files, files.planned_day(), study.network.read(cache=cache, control=control))
     mw, scenarios = wind.all_days().available_mw, wind.scenarios()
-    reduced = len(scenarios.probabilities) < len(mw)
+    reduced = study.wind.reduce_to is not None and len(scenarios.probabilities) < len(mw)
     return WindFan(
         buses=tuple(farm.bus for farm in study.wind.farms),
         days=len(mw),

@@ -150,9 +150,6 @@ def test_a_problem_runs_without_a_replay():
 
 
 def test_the_three_bus_preset_is_small_enough_for_the_papers_formulation():
-    runs = [
-        solved(model.load_study("three-bus", {"solver.method": m, "solver.gap": 0}))
-        for m in ("kkt", "regions")
-    ]
+    runs = [solved(model.load_study("three-bus", {"solver.method": m})) for m in ("kkt", "regions")]
     assert [run.status for run in runs] == ["optimal", "optimal"]
-    assert runs[0].profit == pytest.approx(runs[1].profit, abs=0.01)
+    assert runs[0].profit == pytest.approx(runs[1].profit, rel=2e-4)

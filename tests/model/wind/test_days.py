@@ -90,3 +90,14 @@ def test_the_fan_shows_the_scenarios_that_were_planned_on():
     assert (fan.reduced_mw == solved(small()).problem.wind_mw).all()
     assert (fan.total.p05 < fan.total.mean).all() and (fan.total.mean < fan.total.p95).all()
     assert wind_fan(small({"wind.reduce_to": None})).reduced_mw is None
+
+
+def test_where_ramps_can_bind_fewer_days_are_used_and_the_run_says_so():
+    changes = {
+        "network.units": [{"name": "Coal 350", "ramp_up_mw": 40}],
+        "wind.reduce_to": None,
+        "replay.days": 500,
+    }
+    builder = Builder(small(changes), None, Control())
+    assert (builder.problem().scenarios, len(builder.wind.fresh().available_mw)) == (100, 200)
+    assert sum("Ramps can bind" in notice.text for notice in builder.files.notices) == 2
