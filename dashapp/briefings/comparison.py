@@ -23,8 +23,8 @@ def comparison_briefing(comparison: Comparison, bus: int | None = None) -> Brief
     cases = comparison.cases
     hourly = [draw(cases, bus) for draw in overlays.ALL]
     waterfalls = [
-        differences.waterfall(contrast, index, comparison.basis)
-        for index, contrast in enumerate(comparison.contrasts, start=1)
+        differences.waterfall(contrast, comparison.basis)
+        for contrast in comparison.contrasts
         if contrast.case.run.currency == contrast.baseline.run.currency
     ]
     paired = [differences.paired(comparison), differences.npv(comparison)]
@@ -32,11 +32,12 @@ def comparison_briefing(comparison: Comparison, bus: int | None = None) -> Brief
         [_differing_inputs(comparison)],
         *in_pairs([*waterfalls, *paired]),
         [_profit_lines(comparison)],
-        *_side_by_side(_outcomes(comparison), _investment(comparison), len(cases)),
         *in_pairs(hourly),
+        *_side_by_side(_outcomes(comparison), _investment(comparison), len(cases)),
     ]
+    others = cases[1].name if len(cases) == 2 else count(len(cases) - 1, "case")
     return Briefing(
-        title=f"{cases[1].name if len(cases) == 2 else count(len(cases) - 1, 'case')} against {cases[0].name}",
+        title=f"{others} against {cases[0].name}",
         lede=_basis_text(comparison),
         verdict=comparison.verdict,
         headlines=[_headline(comparison, i) for i in range(len(cases))],
@@ -50,32 +51,34 @@ def comparison_briefing(comparison: Comparison, bus: int | None = None) -> Brief
 
 def _side_by_side(outcomes: Table, investment: Table | None, cases: int) -> list[Row]:
     tables = [outcomes, investment] if investment else [outcomes]
-    return [tables] if cases == 2 else [[table] for table in tables]
+    return [tables] if cases <= 3 else [[table] for table in tables]
 
 
 def _basis_text(comparison: Comparison) -> str:
     if comparison.basis == "planned":
         return "Profit lines are as planned, on each run's own scenarios."
     days = {RunView(run).days_judged for run in comparison.runs}
-    return f"Profit lines are what each plan earned: the mean of {days.pop() if len(days) == 1 else 'its own replay'}."
+    judged = days.pop() if len(days) == 1 else "its own replay"
+    return f"Profit lines are what each plan earned: the mean of {judged}."
 
 
 def _headline(comparison: Comparison, index: int) -> Headline:
     case = comparison.cases[index]
     run = case.run
     earned = run.fresh if all(other.fresh for other in comparison.runs) else None
-    note = _against_baseline(comparison.contrasts[index - 1]) if index else "Baseline"
+    note = _against_baseline(comparison.contrasts[index - 1]) if index else "the baseline"
     value = money(earned.mean if earned else run.profit, run.currency)
-    caption = f"{'Earned' if earned else 'Planned'} a day. {note}"
+    caption = f"{'earned' if earned else 'planned'} a day · {note}"
     return Headline(case.name, value, caption, case_colour(index), case is comparison.verdict.winner)
 
 
 def _against_baseline(contrast: Contrast) -> str:
     currency, difference = contrast.case.run.currency, contrast.difference
     if contrast.obstacle:
-        return "Not paired"
+        return "not paired"
     reach = f" ± {money(difference.high - difference.mean, currency)}" if difference else ""
-    return f"{money(contrast.daily_gain, currency, signed=True)}{reach}{', within noise' * contrast.within_noise}"
+    noise = ", within noise" * contrast.within_noise
+    return f"{money(contrast.daily_gain, currency, signed=True)}{reach}{noise}"
 
 
 def _differing_inputs(comparison: Comparison) -> Table:

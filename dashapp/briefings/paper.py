@@ -31,7 +31,7 @@ def paper_briefing(cases: Sequence[Case]) -> Briefing:
     ]
     return Briefing(
         title="The paper's study",
-        lede=f"Cases 1 to 5 of {paper.CITATION}. Its inputs were not all published, so ours are a reconstruction.",
+        lede=f"Cases 1 to 5 of {paper.CITATION}. Our inputs are a reconstruction of theirs.",
         verdict=ours.verdict,
         headlines=[_headline(claim) for claim in ours.claims],
         rows=[
@@ -39,7 +39,7 @@ def paper_briefing(cases: Sequence[Case]) -> Briefing:
             [_table_two(ours)],
             [_totals(ours)],
             [_claims(ours)],
-            *in_pairs([*figures, overlays.prices(first[2:], _FIGURES_BUS)]),
+            *in_pairs([*figures, overlays.prices(first, _FIGURES_BUS)]),
         ],
         sources=sources_of(cases),
         appendix=[inputs_table(first)],

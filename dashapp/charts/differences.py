@@ -25,8 +25,7 @@ from model.comparison.verdict import quoted
 from model.formats import money, number
 
 
-def waterfall(contrast: Contrast, index: int, basis: lines.Basis) -> Chart:
-    """`index` is the case's place in its comparison, for its colour."""
+def waterfall(contrast: Contrast, basis: lines.Basis) -> Chart:
     currency = contrast.case.run.currency
     fall = lines.waterfall(contrast.baseline.run, contrast.case.run, basis)
     steps = {lines.LINE_LABELS[name]: cents / 100 for name, cents in fall.step_cents.items() if cents}
@@ -42,9 +41,9 @@ def waterfall(contrast: Contrast, index: int, basis: lines.Basis) -> Chart:
     trace = rank_bars(
         lengths=[start - foot, *steps.values(), end - foot],
         colours=[
-            case_colour(0),
+            NEUTRAL,
             *(GAIN if step > 0 else LOSS for step in steps.values()),
-            case_colour(index),
+            NEUTRAL,
         ],
         texts=[number(start, 2), *(number(step, 2, signed=True) for step in steps.values()), number(end, 2)],
         base=values([foot, *levels[:-1], foot]),

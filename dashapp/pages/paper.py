@@ -56,10 +56,8 @@ def _body(seeds: str) -> Any:
     run_ids = whole_seeds(saved_paper(seeds))
     if not run_ids:
         return empty_state("The first seed is not solved yet", "The results appear once its five cases are.")
-    side_by_side = link(
-        "Open the first seed's five runs in Compare", f"/compare?runs={','.join(run_ids[: len(CASES)])}"
-    )
-    return stack(briefing_view(briefing_for({"paper": seeds})), html.P(side_by_side))
+    side_by_side = link("Compare the first seed's runs", f"/compare?runs={','.join(run_ids[: len(CASES)])}")
+    return stack(briefing_view(briefing_for({"paper": seeds})), html.P(side_by_side, className="small"))
 
 
 @callback(
