@@ -29,7 +29,7 @@ _CHOSEN = "id IN (SELECT value FROM json_each(?))"
 
 @dataclass(frozen=True)
 class RunInfo:
-    """What a list shows of a run. The last four are None until it has a result."""
+    """What a list shows of a run. From `profit` on, its fields are None until it has a result."""
 
     id: str
     name: str
@@ -42,6 +42,8 @@ class RunInfo:
     has_result: bool
     profit: float | None = None
     fresh_mean: float | None = None
+    gain: float | None = None
+    currency: str | None = None
     status: str | None = None
     method: str | None = None
 

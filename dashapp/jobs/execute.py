@@ -56,6 +56,8 @@ def summary_of(run: Run) -> dict[str, Any]:
     return {
         "profit": run.profit,
         "fresh_mean": run.fresh.mean if run.fresh else None,
+        "gain": run.fresh.gain.mean if run.fresh else None,
+        "currency": run.currency,
         "status": run.status,
         "method": run.method,
     }
