@@ -40,7 +40,8 @@ def _load_json(path: Path, settings: dict[str, Any], changes: Mapping[str, Any])
     from model.problem import make_problem
     from model.readers.files import read_file
     from model.run import read_run
-    from model.study.changes import set_keys, with_changes
+    from model.study.changes import with_changes
+    from model.study.keys import set_keys
     from model.validation import parse_json
 
     content = read_file(path)

@@ -6,8 +6,9 @@ import dash_mantine_components as dmc
 from dash import html
 
 from dashapp.briefings.stored import Query
-from model.study.changes import value_at, value_text
+from model.study.changes import value_text
 from model.study.inputs import study_inputs
+from model.study.keys import value_at
 from model.study.schema import Study
 from model.study.sections import Investment
 

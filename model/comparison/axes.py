@@ -9,8 +9,9 @@ import numpy as np
 
 from model.errors import Fault, InputError
 from model.schema import Record
-from model.study.changes import parse_value, value_at, with_changes
+from model.study.changes import parse_value, with_changes
 from model.study.inputs import Input, inputs_of
+from model.study.keys import value_at
 from model.study.schema import Study
 
 MOST_POINTS = 400

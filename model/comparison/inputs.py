@@ -8,8 +8,9 @@ from model.fingerprint import fingerprint
 from model.formats import count
 from model.problem import Problem, Site
 from model.run import Run
-from model.study.changes import differences, value_at, value_text
+from model.study.changes import differences, value_text
 from model.study.inputs import Input, inputs_of
+from model.study.keys import value_at
 from model.study.schema import Study
 
 _TERMS = ("tau", "mode2", "settlement", "deviation_fee", "clearing_threshold", "risk_aversion")

@@ -11,8 +11,9 @@ from pydantic import BeforeValidator, model_validator
 from model.comparison.axes import MOST_POINTS, Axis, Level, as_changes, input_label, sweepable_input
 from model.errors import Fault, InputError
 from model.schema import Record
-from model.study.changes import value_at, value_text, with_changes
+from model.study.changes import value_text, with_changes
 from model.study.inputs import Input, inputs_of
+from model.study.keys import value_at
 from model.study.schema import Study, make_study
 
 Shape = Literal["curve", "heat_map", "tornado"]

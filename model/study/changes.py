@@ -1,4 +1,4 @@
-"""Reading and changing a study's inputs by key, and listing those on which two studies differ."""
+"""Changing a study's inputs, and listing those on which two studies differ."""
 
 import re
 import tomllib
@@ -9,62 +9,15 @@ from pydantic import BaseModel
 
 from model.errors import Fault, InputError
 from model.study.inputs import Input, inputs_of
+from model.study.keys import set_keys, value_at
 from model.study.schema import Study, make_study
 from model.study.sources import attachments
-
-_KEY = re.compile(r"[\w-]+(\.[\w-]+|\[\d+\])*")
 
 
 class Difference(NamedTuple):
     input: Input
     values: tuple[Any, ...]
     """One for each study. None where a study lacks that site or farm."""
-
-
-def _path(key: str) -> list[str | int]:
-    if not _KEY.fullmatch(key) or len(key) > 200:
-        raise InputError([Fault(repr(key[:60]), "is not a key such as tau or sites[0].battery.charge_mw.")])
-    return [int(index) if index else name for index, name in re.findall(r"\[(\d+)\]|([\w-]+)", key)]
-
-
-def value_at(study: Study, key: str) -> Any:
-    """None where the key leads through something that the study does not have."""
-    value: Any = study
-    for part in _path(key):
-        if isinstance(part, int):
-            value = value[part] if value is not None and part < len(value) else None
-        else:
-            value = getattr(value, part, None)
-    return value
-
-
-def set_keys(document: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of a document or record with these keys set."""
-    faults: list[Fault] = []
-    for key, value in changes.items():
-        try:
-            document = _set(document, _path(key), value, key)
-        except InputError as error:
-            faults += error.faults
-    if faults:
-        raise InputError(faults)
-    return dict(document)
-
-
-def _set(node: Any, path: list[str | int], value: Any, key: str) -> Any:
-    if not path:
-        return value
-    part, rest = path[0], path[1:]
-    if isinstance(node, list | tuple):
-        if not str(part).isdecimal() or int(part) > len(node):
-            raise InputError([Fault(key, f"names no entry: that list has {len(node)}, counted from [0].")])
-        items, index = list(node), int(part)
-        items[index : index + 1] = [_set(items[index] if index < len(items) else None, rest, value, key)]
-        return items
-    if isinstance(part, int) or not isinstance(node, BaseModel | dict | None):
-        raise InputError([Fault(key, "is an unknown key: it goes below a plain value.")])
-    table = dict(node or {})
-    return table | {part: _set(table.get(part), rest, value, key)}
 
 
 def with_changes(study: Study, changes: Mapping[str, Any], source: str = "") -> Study:

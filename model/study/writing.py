@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from model.schema import Record
-from model.study.changes import value_at
 from model.study.inputs import Input, farm_inputs, site_inputs, study_inputs
+from model.study.keys import value_at
 from model.study.schema import Study
 from model.study.sources import Attachment, attachments
 

@@ -8,9 +8,10 @@ from typing import Any, Self
 
 from dashapp.workspace import workspace
 from model.errors import Fault, InputError
-from model.study.changes import differences, set_keys, value_text
+from model.study.changes import differences, value_text
 from model.study.files import preset, preset_names
 from model.study.inputs import Input, farm_inputs, site_inputs, study_inputs
+from model.study.keys import set_keys
 from model.study.schema import Study, make_study
 
 _CHANGES_IN_A_NAME = 3

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from model import InputError, load_study, with_changes
-from model.study.changes import differences, parse_settings, value_at, value_text
+from model.study.changes import differences, parse_settings, value_text
+from model.study.keys import value_at
 from model.study.files import preset
 from model.study.inputs import inputs_of
 
