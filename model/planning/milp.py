@@ -17,6 +17,15 @@ from model.schema import Bools, Floats, Ints
 _WHOLE = 1e-6
 _NEAR_NODES = 100
 _ABSOLUTE_GAP = 1e-3
+_BRANCHING = {
+    "mip_abs_gap": _ABSOLUTE_GAP,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "parallel": "off",
+}
+"""On models of this size, each of these costs more time than it saves."""
 _INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 
 
@@ -141,14 +150,8 @@ class Milp:
         """
         binaries = self.binaries if only is None else only.astype(np.int32)
         highs = self.copy_with_binaries(binaries)
-        set_options(highs, mip_rel_gap=gap, mip_abs_gap=_ABSOLUTE_GAP, mip_allow_restart=False)
-        set_options(highs, mip_heuristic_run_feasibility_jump=False, mip_detect_symmetry=False)
-        set_options(
-            highs,
-            mip_find_analytic_centre=False,
-            **options,
-            **({} if nodes is None else {"mip_max_nodes": nodes}),
-        )
+        limit = {} if nodes is None else {"mip_max_nodes": nodes}
+        set_options(highs, mip_rel_gap=gap, **_BRANCHING | options | limit)
         if hold is not None:
             held = self.binaries[hold[0]]
             highs.changeColsBounds(len(held), held, np.round(hold[1][held]), np.round(hold[1][held]))

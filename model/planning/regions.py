@@ -9,16 +9,19 @@ from model.planning.milp import Milp, Outcome
 from model.planning.reach_cuts import add_reach_cuts
 from model.planning.search import Search
 
-_FIRST_PLAN_NODES = 400
-_PLAIN_BRANCHING = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
+_CELL_GAP, _CELL_NODES = 2e-3, 400
+_LEVER_GAP, _LEVER_NODES = 1e-3, 100
+_PROOF = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 2,
 }
-"""With a good plan in hand, HiGHS's heuristics and strong branching take more time than they save."""
+"""With a good plan in hand, most of HiGHS's heuristics and strong branching take more time than they save."""
+_FIRST_PLAN = _PROOF | {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_allow_cut_separation_at_nodes": False,
+}
 
 
 class Regions:
@@ -43,19 +46,15 @@ class Regions:
             return
         self._take(Outcome(bound=relaxed.objective))
         is_cell = milp.binaries >= len(search.retailer.matrix.is_binary)
-        cells = milp.branch(
-            10 * search.gap, only=milp.binaries[is_cell], nodes=_FIRST_PLAN_NODES, **_PLAIN_BRANCHING
-        )
+        cells = milp.branch(_CELL_GAP, only=milp.binaries[is_cell], nodes=_CELL_NODES, **_FIRST_PLAN)
         best = Outcome()
         if cells.values is not None:
             with search.control.grace(0.4):
-                whole = milp.branch(
-                    gap, hold=(is_cell, cells.values), nodes=_FIRST_PLAN_NODES, **_PLAIN_BRANCHING
-                )
+                whole = milp.branch(_LEVER_GAP, hold=(is_cell, cells.values), nodes=_LEVER_NODES, **_FIRST_PLAN)
             best = Outcome(whole.values, whole.objective, cells.bound)
             self._take(best)
         if best.bound - best.objective > gap * abs(best.objective) or best.values is None:
-            self._take(milp.improve(relaxed, best, gap, watcher=self._take, **_PLAIN_BRANCHING))
+            self._take(milp.improve(relaxed, best, gap, watcher=self._take, **_PROOF))
 
     def _take(self, outcome: Outcome) -> None:
         search = self._search

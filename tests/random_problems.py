@@ -1,0 +1,105 @@
+"""Seeded small problems, with every feature of the format switched on now and then."""
+
+import numpy as np
+
+from model.problem import make_problem
+
+MODES = ("off", "rule", "optimal")
+
+
+def random_document(seed, *, ramps=False, hours=None, scenarios=None, sites=None):
+    """Whole numbers make ties and degenerate prices common, which is where methods part ways."""
+    rng = np.random.default_rng(seed)
+
+    def whole(low, high, size=None):
+        return rng.integers(low, high + 1, size).tolist()
+
+    def sometimes(chance):
+        return bool(rng.random() < chance)
+
+    hours, scenarios = hours or whole(1, 3), scenarios or whole(1, 2)
+    buses = [1, 2, 3, 7][: whole(max(2, sites or 2), 4)]
+    ends = [(1, 2), (2, 3), (1, 3), (3, 7)][: {2: 1, 3: 3, 4: 4}[len(buses)]]
+    lines = [
+        {
+            "from_bus": start,
+            "to_bus": end,
+            "reactance": whole(1, 3) / 10,
+            "limit_mw": whole(15, 60) if sometimes(0.6) else None,
+            "shift_mw": whole(-5, 5) if sometimes(0.1) else 0,
+        }
+        for start, end in ends
+        if not sometimes(0.05)
+    ]
+    units = [
+        {
+            "bus": bus,
+            "min_mw": whole(-5, 8) if sometimes(0.3) else 0,
+            "offers": [[whole(8, 25), price] for price in sorted(whole(-15, 70, 2))] + [[150, whole(71, 95)]],
+            "ramp_up_mw": whole(25, 60) if ramps and sometimes(0.7) else None,
+            "ramp_down_mw": whole(25, 60) if ramps and sometimes(0.5) else None,
+        }
+        for bus in buses
+        if bus == 1 or sometimes(0.8)
+    ]
+
+    def option(hour):
+        start = whole(0, 8)
+        return {
+            "hour": hour,
+            "from_mw": start,
+            "to_mw": start + whole(0, 8),
+            "bid_price": whole(15, 70),
+            "incentive": whole(1, 12),
+            "shortfall_mw": min(start, whole(0, 4)),
+            "excess_mw": whole(0, 2) / 2,
+        }
+
+    def site(bus):
+        battery = {
+            "capacity_mwh": whole(10, 40),
+            "charge_mw": whole(2, 12),
+            "discharge_mw": whole(2, 12),
+            "charge_efficiency": 0.9,
+            "discharge_efficiency": rng.choice([0.8, 1.0]).item(),
+            "soc_initial": rng.choice([0.1, 0.5, 0.5, 0.9]).item(),
+            "soc_min": 0.1,
+            "soc_max": 0.9,
+            "wear_cost": whole(1, 5) if sometimes(0.2) else 0,
+        }
+        hedge = {"hedge_mw": whole(0, 70, hours), "hedge_price": 30} if sometimes(0.25) else {}
+        return hedge | {
+            "bus": bus,
+            "retail_price": whole(20, 60),
+            "battery": battery if sometimes(0.85) else None,
+            "menu": [option(t) for t in range(hours) for _ in range(whole(0, 2))],
+            "rebound": [0.3, 0.2] if sometimes(0.25) else [],
+            "max_event_hours": whole(0, 2) if sometimes(0.2) else None,
+        }
+
+    weights = np.array(whole(1, 3, scenarios))
+    return {
+        "format": 1,
+        "name": f"Random {seed}",
+        "buses": buses,
+        "lines": lines,
+        "units": units,
+        "load_mw": {str(bus): whole(20, 60, hours) for bus in buses},
+        "wind": [
+            {"bus": rng.choice(buses).item(), "available_mw": whole(0, 130, (scenarios, hours))}
+            for _ in range(whole(0, 2))
+        ],
+        "probabilities": (weights / weights.sum()).tolist(),
+        "curtailment_price": whole(0, 30),
+        "shortage_price": 500 if sometimes(0.6) else None,
+        "tau": rng.choice([0.8, 1.0, 1.2, 1.5]).item(),
+        "mode2": MODES[seed % 3],
+        "price_margin_mw": 0.05 if sometimes(0.2) else 0,
+        "settlement": "avoided_cost" if sometimes(0.15) else "as_bid",
+        "deviation_fee": whole(0, 10),
+        "sites": [site(bus) for bus in rng.choice(buses, sites or whole(1, 2), replace=False).tolist()],
+    }
+
+
+def random_problem(seed, changes=None, **sizes):
+    return make_problem(random_document(seed, **sizes) | (changes or {}))
