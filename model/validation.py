@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 import typing
 from collections.abc import Iterator
 from typing import Any, TypeVar
@@ -122,6 +123,12 @@ def _cause(record: type[BaseModel], detail: ErrorDetails) -> str:
     if kind == "literal_error":
         return f"is {_shown(value)}, but it must be {limits['expected']}."
     expected = _EXPECTED.get(kind.split("_")[0]) if "too_" not in kind else None
+    if (
+        kind in ("float_type", "int_type")
+        and isinstance(value, str)
+        and re.fullmatch(r"-?\d+(\.\d+)?", value)
+    ):
+        return f"is the text {_shown(value)}, but it must be {expected}. Leave out the quotes."
     return f"is {_shown(value)}, but it must be {expected}." if expected else f"is wrong: {detail['msg']}."
 
 

@@ -18,6 +18,7 @@ from model.schema import Floats
 from model.study.day import Day
 from model.study.loads import bus_loads
 from model.study.reading import PRICES, StudyFiles, are_alike
+from model.study.refusal import unknown_buses
 from model.study.schema import Site, Study
 from model.study.sections import Battery
 from model.wind.days import StudyWind
@@ -31,14 +32,8 @@ class Builder:
     def __init__(self, study: Study, cache: Cache | None, control: Control) -> None:
         self.study, self.cache, self.control = study, cache, control
         with control.stage("Reading the data"):
-            self.files = StudyFiles(study, cache, control)
-            self.network = study.network.read(cache=cache, control=control)
-            self.day = self.files.planned_day()
             self.programmes = [Programme(study, site, cache, control) for site in study.sites]
-            if study.market == "network":
-                self._check_buses()
-                self.files.notices += self._network_notices()
-            self.files.notices += resident_notices(study, self.programmes, cache, control)
+            self._read_all()
             self.files.notices += _idle_inputs(study)
 
     @cached_property
@@ -123,23 +118,42 @@ class Builder:
             "max_event_hours": retail.max_event_hours,
         } | ({"hedge_mw": hedge_mw, "hedge_price": retail.hedge_price} if hedge_mw.any() else {})
 
-    def _check_buses(self) -> None:
-        buses = self.network.buses
-        known = f"Its {len(buses):,} buses are numbered from {min(buses)} to {max(buses)}."
-        places = {f"sites[{i}].bus": site.bus for i, site in enumerate(self.study.sites)}
-        places |= {f"wind.farms[{i}].bus": farm.bus for i, farm in enumerate(self.study.wind.farms)}
-        faults = [
-            Fault(key, f"is {bus}, an unknown bus: the network has none such. {known}")
-            for key, bus in places.items()
-            if bus not in buses
-        ]
-        if faults:
-            raise InputError(faults)
+    def _read_all(self) -> None:
+        """One bad file does not hide the faults of the others."""
+        errors: list[InputError] = []
+        notices: list[Notice] = []
+        for read in (self._read_series, self._read_network, self._read_events):
+            try:
+                notices += read()
+            except InputError as error:
+                errors.append(error)
+        if len(errors) > 1:
+            raise InputError(
+                Fault(f"{error.source}: {place}".strip() if error.source else place, cause)
+                for error in errors
+                for place, cause in error.faults
+            )
+        if errors:
+            raise errors[0]
+        self.files.notices += notices
 
-    def _network_notices(self) -> list[Notice]:
+    def _read_series(self) -> list[Notice]:
+        self.files = StudyFiles(self.study, self.cache, self.control)
+        self.day = self.files.planned_day()
+        return []
+
+    def _read_network(self) -> list[Notice]:
+        self.network = self.study.network.read(cache=self.cache, control=self.control)
+        if self.study.market != "network":
+            return []
+        if faults := list(unknown_buses(self.study, self.network)):
+            raise InputError(faults)
         if (file := self.study.network.file) is None:
             return [stand_in("The network and its offers are a reconstruction of the paper's RTS-24 system.")]
         return [assumption(f"{file.name}: {note}") for note in self.network.notes]
+
+    def _read_events(self) -> list[Notice]:
+        return resident_notices(self.study, self.programmes, self.cache, self.control)
 
 
 def _idle_inputs(study: Study) -> list[Notice]:

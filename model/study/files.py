@@ -5,15 +5,17 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from model.errors import Fault, InputError
 from model.resources import resource_folder
-from model.study.changes import set_keys, with_changes
-from model.study.schema import FORMAT, Study, make_study
-from model.study.sources import attach_files
-from model.validation import check_format
+from model.study.keys import set_keys, value_at
+from model.study.refusal import unknown_buses
+from model.study.schema import FORMAT, Study, make_study, uses_history
+from model.study.sources import NetworkSource, attach_files
+from model.validation import check_format, validate
 
 MOST_BYTES = 4 * 2**20
 _DEEPEST = 12
@@ -70,14 +72,29 @@ def load_study(source: str | os.PathLike[str] = "default", changes: Mapping[str,
 def _from_document(document: dict[str, Any], folder: Path, source: str, changes: Mapping[str, Any]) -> Study:
     check_format(document, FORMAT, source)
     try:
-        return make_study(attach_files(document, folder), source)
+        return _with_files(document, folder, source)
     except InputError as error:
-        refusal = InputError(error.faults, error.source or source)
+        refusal = error
     # A change may mend the very value that the file has wrong.
     mending = {key: value for key, value in changes.items() if key in (f.place for f in refusal.faults)}
     if not mending:
         raise refusal
     return _from_document(set_keys(document, mending), folder, source, {})
+
+
+def _with_files(document: dict[str, Any], folder: Path, source: str) -> Study:
+    """A refusal also names the files that cannot be read and the buses that do not exist."""
+    document, faults = attach_files(document, folder)
+    try:
+        return make_study(document, source)
+    except InputError as error:
+        unread = {fault.place for fault in faults}
+        faults += [fault for fault in error.faults if fault.place not in unread]
+    if not uses_history(document):
+        with suppress(InputError):
+            network = validate(NetworkSource, value_at(document, "network") or {}).read_unedited()
+            faults += unknown_buses(document, network)
+    raise InputError(faults, source)
 
 
 def _with_paths(study: Study, changes: Mapping[str, Any]) -> Study:
@@ -86,8 +103,7 @@ def _with_paths(study: Study, changes: Mapping[str, Any]) -> Study:
         changes = {"market": "history"} | changes
     if study.network.file is None and "network.file" in changes:
         changes = {"wind.farms": []} | changes
-    document = set_keys(study, changes)
-    return with_changes(study, attach_files(document, Path()))
+    return _with_files(set_keys(study, changes), Path(), "")
 
 
 def parse_toml(content: bytes | str, source: str = "") -> dict[str, Any]:
@@ -95,6 +111,8 @@ def parse_toml(content: bytes | str, source: str = "") -> dict[str, Any]:
         raise InputError(f"The file is past the limit of {MOST_BYTES >> 20} MB for a study.", source)
     text = (_decode(content, source) if isinstance(content, bytes) else content).removeprefix("\ufeff")
     text = re.sub(r"\r\n?", "\n", text).replace("\xa0", " ").rstrip("\x1a")
+    # A study copied from the manual may bring its code fence. Blank lines keep the line numbers.
+    text = re.sub(r"\A(\s*)```\w*[ \t]*$|^```\s*\Z", r"\1", text, flags=re.MULTILINE)
     too_deep = InputError("The file is nested too deeply to be a study.", source)
     if re.search(rf"^[ \t\[]*(?:[\w\"' -]+\.){{{_DEEPEST}}}", text, re.MULTILINE):
         raise too_deep

@@ -10,6 +10,8 @@ from model.errors import Fault, InputError
 from model.problem import Mode2, Settlement, check_charge_levels
 from model.schema import Number, Record, Whole
 from model.study.fields import ANY_CASE, HourlyAmounts, Rebound, override, section, setting
+from model.study.keys import value_at
+from model.study.refusal import every_fault
 from model.study.sections import (
     MOST_SEED,
     Battery,
@@ -139,11 +141,9 @@ class Study(Record):
         """Defaults that belong to RTS-24 must not slip into a study of another market."""
         if not isinstance(document, dict):
             return document
-        if _given(document, "prices", "series"):
-            document = {"market": "history"} | document
-        if document.get("market") == "history":
-            return {"sites": [{"bus": 1}]} | document
-        if _given(document, "network", "file"):
+        if uses_history(document):
+            return {"market": "history", "sites": [{"bus": 1}]} | document
+        if value_at(document, "network.file") is not None:
             wind = document.get("wind", {})
             farmless: Any = {"farms": []} | wind if isinstance(wind, dict) else wind
             return {"sites": []} | document | {"wind": farmless}
@@ -158,9 +158,10 @@ class Study(Record):
 # fmt: on
 
 
-def _given(document: dict[str, Any], table: str, key: str) -> bool:
-    part = document.get(table)
-    return (part.get(key) if isinstance(part, dict) else getattr(part, key, None)) is not None
+def uses_history(document: dict[str, Any]) -> bool:
+    """A price file chooses the market, unless the document does."""
+    implied = "network" if value_at(document, "prices.series") is None else "history"
+    return str(document.get("market", implied)).strip().lower() == "history"
 
 
 def _site_faults(study: Study) -> Iterator[Fault]:
@@ -203,20 +204,4 @@ def make_study(document: dict[str, Any], source: str = "", context: dict[str, An
     try:
         return validate(Study, document, source, context)
     except InputError as error:
-        raise InputError(map(_if_misplaced, error.faults), source) from None
-
-
-def _if_misplaced(fault: Fault) -> Fault:
-    """An unknown key is often a known one in the wrong table."""
-    if not fault.cause.startswith("is an unknown key"):
-        return fault
-    name = fault.place.rpartition(".")[2]
-    if name in Study.model_fields:
-        return Fault(fault.place, f"is an unknown key. {name} belongs above the first [table].")
-    keys = [
-        f"{table}.{key}"
-        for table, field in Study.model_fields.items()
-        for key in getattr(field.annotation, "model_fields", ())
-        if name in (key, f"{table}_{key}")
-    ]
-    return Fault(fault.place, f"is an unknown key. Did you mean {' or '.join(keys)}?") if keys else fault
+        raise InputError(every_fault(Study, document, error.faults, context), source) from None

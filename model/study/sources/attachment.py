@@ -64,8 +64,11 @@ class Attachment:
         )
 
 
-def attach_files(document: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """Replace the path under every `file` key by that file. Only for documents from the user's own disk."""
+def attach_files(document: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[Fault]]:
+    """Replace the path under every `file` key by that file. Only for documents from the user's own disk.
+
+    A path that cannot be read stays as it is, and has a fault.
+    """
     faults: list[Fault] = []
     opened: dict[Path, Attachment] = {}
 
@@ -83,10 +86,7 @@ def attach_files(document: dict[str, Any], folder: Path) -> dict[str, Any]:
                 faults.append(Fault(place.lstrip("."), f"cannot be read. {error}"))
         return value
 
-    attached = attach(document, "")
-    if faults:
-        raise InputError(faults)
-    return attached
+    return attach(document, ""), faults
 
 
 def attachments(value: Any) -> Iterator[Attachment]:
@@ -110,10 +110,12 @@ def _bare_name(name: str) -> str:
 def _load(value: Any, info: ValidationInfo) -> Attachment:
     if isinstance(value, Attachment):
         return value
+    if isinstance(value, Path):  # Only Python code can give one: no upload parses to it.
+        return Attachment.from_path(value)
     if isinstance(value, str):
         raise ValueError(
             f"is the path {value[:80]!r}, which only a study file opened from disk may give. "
-            "In the dashboard, upload the file on the Data page."
+            "In the dashboard, upload the file on the Data page. In Python, give a pathlib.Path."
         )
     match value:
         case {"name": str(name), "blob": str(digest)} if re.fullmatch("[0-9a-f]{64}", digest):

@@ -62,6 +62,16 @@ def test_what_does_not_fit_the_data_is_refused(changes, expected):
     assert expected in str(caught.value)
 
 
+def test_the_faults_of_the_network_the_series_and_the_events_come_together():
+    changes = {
+        "sites[0].bus": 99,
+        "load.series": series(DAY, [[9] * 24], "Price ($/MWh)"),
+        "residents.events": {"file": Attachment("events.csv", b"household,site\nh1,8")},
+    }
+    with pytest.raises(InputError, match=r"(?s)holds prices.*an unknown bus.*events\.csv"):
+        build_problem(small(changes))
+
+
 def test_a_system_load_is_shared_as_the_networks_is_and_sets_the_day():
     builder = Builder(small({"load.series": series(DAY, [[1000] * 24, [2000] * 24])}), None, Control())
     loads = builder.problem().load_mw

@@ -5,9 +5,9 @@ import pytest
 
 from model import InputError, load_study, with_changes
 from model.study.changes import differences, parse_settings, value_text
-from model.study.keys import value_at
 from model.study.files import preset
 from model.study.inputs import inputs_of
+from model.study.keys import value_at
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import datetime as dt
+import itertools
 import random
 
 import pytest
@@ -83,12 +84,63 @@ def test_all_faults_are_reported_at_once():
     ]
 
 
+def places_refused(text, folder):
+    (folder / "s.toml").write_text(text)
+    with pytest.raises(InputError) as caught:
+        load_study(folder / "s.toml")
+    return sorted(fault.place for fault in caught.value.faults)
+
+
+FAULTS = {
+    "tua": "tua = 1",
+    "tau": "tau = nan",
+    "settlement": "settlement = 'cleared'",
+    "battery.charge_mw": "battery.charge_mw = -1",
+    "battery.soc_initial": "battery.soc_initial = 0.95",
+    "residents.incentives[1]": "residents.incentives = [3, 'x']",
+    "residents.min_kw": "residents.min_kw = 5",
+    "load.series.file": "load.series = { file = 'absent.csv', column = 'A' }",
+    "wind.farms[0].bus": "wind.farms = [{ bus = 99, rating_mw = 1 }]",
+    "sites[1].bus": "sites = [{ bus = 6 }, { bus = 6 }]",
+}
+
+
+def test_no_fault_hides_another(tmp_path):
+    for places in [*itertools.combinations(FAULTS, 2), FAULTS]:
+        assert places_refused("\n".join(FAULTS[place] for place in places), tmp_path) == sorted(places)
+
+
+@pytest.mark.parametrize(
+    ("text", "place"),
+    [
+        ("[battery]\nsoc_min = 'low'\nsoc_initial = 0.05", "battery.soc_min"),
+        ("battery.soc_initial = 30\nsites = [{ bus = 6, battery.soc_max = 0.4 }]", "battery.soc_initial"),
+        ("settlement = 'cleared'\nprices.series.file = 'absent.csv'", "prices.series.file"),
+        ("network.file = 'absent.m'\nsites = [{ bus = 101 }]", "network.file"),
+        ("market = 'history'\ntau = -1\nsites = [{ bus = 101 }]", "tau"),
+        ("replay.days = 50000\nsites = [{ bus = 'six' }]", "sites[0].bus"),
+    ],
+)
+def test_one_fault_is_not_reported_as_two(text, place, tmp_path):
+    assert places_refused(text, tmp_path) == [place]
+
+
+def test_the_markets_name_in_capitals_and_a_code_fence_change_nothing():
+    assert parse_study('```toml\nmarket = "History"\n```\n') == parse_study('market = "history"')
+
+
+def test_python_users_attach_a_file_by_its_path(tmp_path):
+    (path := tmp_path / "load.csv").write_text("x")
+    assert with_changes(small(), {"load.series.file": path}).load.series.file.content == b"x"
+
+
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
         ("", "sets nothing"),
         ("format = 2\nnew_key = 1", "newer than this loadbid reads"),
         ("tau = 1,5", "decimal point"),
+        ("tau = '1.5'", "Leave out the quotes"),
         ("tau = true", "must be a number"),
         ("tau = 1\ntau = 2", "given twice"),
         ("tau = 1\nTau = 2", "given twice"),
