@@ -23,14 +23,18 @@ def page(*children: Any, footnote: str | None = None) -> html.Div:
 
 
 def page_header(title: str, lede: Any = None, actions: Sequence[Any] = ()) -> html.Div:
-    words = html.Div([html.H1(title), html.Div(lede, className="lede") if lede else None])
+    words = html.Div([html.H1(title), html.Div(lede, className="lede") if lede is not None else None])
     return html.Div([words, row(*actions)], className="page-header")
+
+
+def unbroken(text: str) -> str:
+    """Browsers would break a line between a minus and a currency sign."""
+    return re.sub(r"−(?=[^\d\s])", "−\u2060", text)
 
 
 def card_head(title: str, subtitle: Any = None, actions: Sequence[Any] = ()) -> html.Div:
     if isinstance(subtitle, str):
-        # Browsers would break a line between a minus and a currency sign.
-        subtitle = re.sub(r"−(?=[^\d\s])", "−\u2060", subtitle)
+        subtitle = unbroken(subtitle)
     words = [html.H2(title, className="card-title")]
     below = [html.P(subtitle, className="card-subtitle")] if subtitle else []
     return html.Div([html.Div([*words, *below]), row(*actions)], className="card-head")
