@@ -21,9 +21,8 @@ from model.study.schema import Study
 from model.study.sections import Solver
 from model.validation import validate
 
-# How long past a stop or the time limit each stage may run, so that a run seldom ends empty-handed.
 _BUILD_GRACE_S = 0.9
-_REPLAY_GRACE_S = 1.6
+"""How long past a stop or the time limit the data may still take, so that a run seldom ends empty-handed."""
 
 
 def run_study(
@@ -39,6 +38,7 @@ def run_study(
     With one `cache`, a changed study redoes only the stages that the change touches. A stop or the time
     limit keeps the best plan so far, and raises `NoPlanError` if there is none.
     """
+    _require(study, Study, "load_study")
     control = _limited(study.solver, progress, should_stop, control)
     cache = MemoryCache() if cache is None else cache
     solve = partial(_solve, study.solver, cache)
@@ -77,6 +77,7 @@ def run_problem(
     control: Control | None = None,
 ) -> Run:
     """Solve a problem as it stands. It has no households or wind model, so there is no replay."""
+    _require(problem, Problem, "load_problem")
     solver = validate(Solver, solver or {}, "solver")
     control = _limited(solver, progress, should_stop, control)
     solution = _solve(solver, cache, problem, control)
@@ -92,6 +93,11 @@ def run_key(source: Study | Problem) -> str:
         return cache_key("run", unnamed)
     method = METHODS.get(source.residents.method)
     return cache_key("run", unnamed, rts24_content(), method and method.identity)
+
+
+def _require(given: object, kind: type, loader: str) -> None:
+    if not isinstance(given, kind):
+        raise TypeError(f"This needs a {kind.__name__}, not a {type(given).__name__}. Get one from {loader}.")
 
 
 def _limited(
@@ -132,12 +138,7 @@ def _judge(
 
     if builder.study.market == "history":
         return partial(backtest, builder, backtest_dates(builder), solve=solve)
-
-    def replay_with_grace(solution: Solution) -> tuple[Fresh | None, bool]:
-        with builder.control.grace(_REPLAY_GRACE_S):
-            return replay(builder, problem, solution)
-
-    return replay_with_grace
+    return partial(replay, builder, problem)
 
 
 def _record(

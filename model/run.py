@@ -100,6 +100,13 @@ class Run(Solution):
         """The run file. With `blobs`, large arrays and attached files are kept there and only named."""
         return self.model_dump_json(context={"blobs": blobs})
 
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        """A prompt or a notebook would otherwise print every array."""
+        yield from ((key, getattr(self, key)) for key in ("name", "status", "method"))
+        yield "profit", round(self.profit, 2)
+        if self.fresh:
+            yield "fresh.gain.mean", round(self.fresh.gain.mean, 2)
+
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
         faults = list(_shape_faults(self))

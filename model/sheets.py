@@ -91,8 +91,7 @@ def call_list(run: Run, cache: Cache | None = None, control: Control | None = No
     for bid in bid_sheet(run):
         control.check()
         order = programmes[bid.bus].call_order(bid.incentive)
-        running, needed = order.called(running_share[bid.hour], np.array([bid.bid_mw]))
-        called = np.flatnonzero(running[: needed[0]])
+        called = order.called(running_share[bid.hour], bid.bid_mw)
         household, rank = names[bid.bus][order.household[called]], np.arange(1, len(called) + 1)
         columns = (
             bid.bus,

@@ -33,10 +33,15 @@ class CallOrder:
     duty: Floats
     odds_against: Floats
 
-    def called(self, running_share: float, targets_mw: Floats) -> tuple[Floats, Ints]:
-        """1 for each running unit, and how far down the order each target reaches: past the end if unmet."""
-        running = (self.duty < running_share).astype(float)
-        return running, calls_needed(running * self.kw * self.belief, 1000 * targets_mw, self.kw.mean())
+    def depth(self, running_share: float, targets_mw: Floats) -> Ints:
+        """How far down the order each target reaches: past the end if it is not met."""
+        believed_kw = (self.duty < running_share) * self.kw * self.belief
+        return calls_needed(believed_kw, 1000 * targets_mw, self.kw.mean())
+
+    def called(self, running_share: float, target_mw: float) -> Ints:
+        """The places in the order of those who are called."""
+        depth = self.depth(running_share, np.array([target_mw]))[0]
+        return np.flatnonzero(self.duty[:depth] < running_share)
 
 
 def calls_needed(believed_kw: Floats, targets_kw: Floats, unit_kw: float) -> Ints:

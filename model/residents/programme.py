@@ -98,8 +98,8 @@ class Programme:
         return self._orders[incentive]
 
     def respond(self, incentive: float, running_shares: Floats | float, targets_mw: Floats) -> Response:
-        self._control.check()
-        return respond(self.call_order(incentive), running_shares, targets_mw, self.residents.shock)
+        order = self.call_order(incentive)
+        return respond(order, running_shares, targets_mw, self.residents.shock, self._control)
 
 
 def resident_notices(

@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from model.control import Control
 from model.normal import expected_positive, normal_nodes
 from model.residents.learning import CallOrder
 from model.schema import Bools, Floats, Ints
 
 _WIDEST_SHOCK = 5.5
 """In standard deviations."""
+_HOUSEHOLDS_AT_ONCE = 32_768
 _shock_nodes = cache(normal_nodes)
 
 
@@ -42,23 +45,43 @@ class Response:
         return np.add(*self.expected_misses()) / self.target_mw
 
 
-def respond(order: CallOrder, running_shares: Floats | float, targets_mw: Floats, shock: float) -> Response:
+def respond(
+    order: CallOrder, running_shares: Floats | float, targets_mw: Floats, shock: float, control: Control
+) -> Response:
     """Each target has its own running share. All are read off cumulative sums down the order."""
     knots = chebyshev.chebpts1(1 if shock == 0 else 5 + int(14 * shock))
-    mw = order.kw / 1000
-    moments = np.ones((2 * len(knots) + 1, len(mw)))
-    for k, factor in enumerate(np.exp(-shock * _WIDEST_SHOCK * knots)):
-        moments[k] = mw / (1 + factor * order.odds_against)
-        moments[len(knots) + k] = moments[k] * (mw - moments[k])
-    sums, reached = np.zeros((len(targets_mw), len(moments))), np.zeros(len(targets_mw), dtype=bool)
-    for share in np.unique(running_shares):
-        rows = np.flatnonzero(np.broadcast_to(running_shares == share, len(targets_mw)))
-        running, needed = order.called(share, targets_mw[rows])
-        cuts, cut_of_row = np.unique(needed, return_inverse=True)
-        parts = [moments[:, a:b] @ running[a:b] for a, b in zip([0, *cuts[:-1]], cuts, strict=True)]
-        sums[rows], reached[rows] = np.cumsum(parts, axis=0)[cut_of_row], needed <= len(mw)
+    shares = np.broadcast_to(running_shares, len(targets_mw))
+    rows_of = {share: np.flatnonzero(shares == share) for share in np.unique(shares).tolist()}
+    needed = np.zeros(len(targets_mw), dtype=np.intp)
+    for share, rows in rows_of.items():
+        control.check()
+        needed[rows] = order.depth(share, targets_mw[rows])
+    deepest = min(needed.max(initial=0), len(order.kw))
+    sums = np.zeros((len(targets_mw), 2 * len(knots) + 1))
+    for start in range(0, deepest, _HOUSEHOLDS_AT_ONCE):
+        control.check()
+        part = slice(start, min(start + _HOUSEHOLDS_AT_ONCE, deepest))
+        moments = _moments(order.kw[part] / 1000, order.odds_against[part], shock * _WIDEST_SHOCK * knots)
+        for share, rows in rows_of.items():
+            running = (order.duty[part] < share).astype(float)
+            sums[rows] += _sums_up_to(moments, running, np.maximum(needed[rows] - start, 0))
     to_series = np.linalg.inv(chebyshev.chebvander(knots, len(knots) - 1))
     means, variances = np.split(sums[:, :-1].T, 2)
-    return Response(
-        targets_mw, np.rint(sums[:, -1]).astype(int), reached, to_series @ means, to_series @ variances
-    )
+    households, reached = np.rint(sums[:, -1]).astype(int), needed <= len(order.kw)
+    return Response(targets_mw, households, reached, to_series @ means, to_series @ variances)
+
+
+def _moments(mw: Floats, odds_against: Floats, shocks: Floats) -> Floats:
+    """[moment, household]: the mean response at each shock, then its variance at each, then 1 to count by."""
+    moments = np.ones((2 * len(shocks) + 1, len(mw)))
+    for k, factor in enumerate(np.exp(-shocks)):
+        moments[k] = mw / (1 + factor * odds_against)
+        moments[len(shocks) + k] = moments[k] * (mw - moments[k])
+    return moments
+
+
+def _sums_up_to(moments: Floats, running: Floats, ends: Ints) -> Floats:
+    """[end, moment]"""
+    cuts, cut_of_end = np.unique(ends, return_inverse=True)
+    parts = [moments[:, a:b] @ running[a:b] for a, b in pairwise([0, *cuts])]
+    return np.cumsum(parts, axis=0)[cut_of_end]

@@ -157,7 +157,7 @@ def _learning_curve(
         control.check()
         households = play(programme.method, households, programme.past_events, int(count), rng, control)
         order = call_order(programme.method, households, rng)
-        ratios.append(respond(order, share, targets, study.residents.shock).deviation_ratio().mean())
+        ratios.append(respond(order, share, targets, study.residents.shock, control).deviation_ratio().mean())
     return np.array(ratios)
 
 

@@ -1,7 +1,7 @@
 """The backtest: each day is planned on its own past only, and settled at its real prices."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +20,7 @@ from model.settlement.replay import deviation_statistics, draw_deviations
 from model.solution import Solution
 from model.study.build import Builder
 from model.study.reading import PRICES
+from model.study.sections import Prices
 
 DEFAULT_DAYS = 14
 MOST_DAYS = 1100
@@ -61,20 +62,19 @@ def backtest_dates(builder: Builder) -> list[dt.date]:
     if len(dates) > MOST_DAYS:
         cause = f"gives a backtest of {len(dates):,} days, but the limit is {MOST_DAYS:,}."
         raise InputError([Fault("prices.backtest_from", cause)])
-    if not dates:
-        files.notices.append(
-            warning("There is no backtest: no day has prices, load and a like day before it.")
-        )
-    elif (
-        left_out := ((asked.backtest_to or dates[-1]) - (asked.backtest_from or dates[0])).days
-        + 1
-        - len(dates)
-    ):
-        text = (
-            f"The backtest leaves out {left_out:,} of its days, for want of prices, load or an earlier day."
-        )
-        files.notices.append(warning(text))
+    files.notices += map(warning, _cautions(dates, asked))
     return dates
+
+
+def _cautions(dates: list[dt.date], asked: Prices) -> Iterator[str]:
+    if not dates:
+        yield "There is no backtest: no day has prices, load and a like day before it."
+        return
+    days_asked = ((asked.backtest_to or dates[-1]) - (asked.backtest_from or dates[0])).days + 1
+    if left_out := days_asked - len(dates):
+        yield f"The backtest leaves out {left_out:,} of its days, for want of prices, load or an earlier day."
+    if len(dates) == 1:
+        yield "The backtest has one day, so its 95% interval has no width and says nothing of other days."
 
 
 def backtest(

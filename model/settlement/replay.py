@@ -1,6 +1,7 @@
 """The replay: a fixed plan meets new wind and new responses, the same for every run with that seed."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -19,15 +20,19 @@ from model.solution import Solution
 from model.study.build import Builder
 
 _FEWEST_DAYS = 2
+_DAYS_AT_ONCE, _DAYS_AT_ONCE_WITH_RAMPS = 2000, 20
+_GRACE_S = 1.6
+"""How long past a stop or the time limit the first days may still take, so that a kept plan is judged."""
 
 
 def replay(builder: Builder, problem: Problem, solution: Solution) -> tuple[Fresh | None, bool]:
     """The result on the days that there was time for, and whether that was all of them."""
-    wind = builder.wind.fresh()
-    wind_mw = wind.available_mw
     plan, idle = Plan.from_rows(solution.plan), Plan.idle(problem)
     others = [Plan.from_rows(solution.price_taker.plan)] if solution.price_taker else []
-    deviations = [draw_deviations(builder, one, len(wind_mw)) for one in (plan, *others)]
+    with builder.control.grace(_GRACE_S):
+        wind = builder.wind.fresh()
+        wind_mw = wind.available_mw
+        deviations = [draw_deviations(builder, one, len(wind_mw)) for one in (plan, *others)]
     prices = _price_in_batches(builder, problem, [plan, idle, *others], wind_mw)
     days = len(prices[0])
     if days < _FEWEST_DAYS:
@@ -89,12 +94,12 @@ def _price_in_batches(builder: Builder, problem: Problem, plans: Sequence[Plan],
         key = cache_key("fresh prices", market, plan.net_load_mw, days_mw) if slow else ""
         return remember(cache if slow else None, key, clear)
 
-    size = 20 if slow else 2000
+    size = _DAYS_AT_ONCE_WITH_RAMPS if slow else _DAYS_AT_ONCE
     batches = [np.zeros((len(plans), 0, len(problem.sites), problem.hours))]
-    try:
+    with suppress(Interrupted):
         for start in range(0, len(wind_mw), size):
-            control.report(fraction=start / len(wind_mw))
-            batches.append(np.array([price(plan, wind_mw[start : start + size]) for plan in plans]))
-    except Interrupted:
-        pass
+            # Settling takes time for each day, so a long replay must not go on piling them up.
+            with control.grace(_GRACE_S if start < _DAYS_AT_ONCE else 0):
+                control.report(fraction=start / len(wind_mw))
+                batches.append(np.array([price(plan, wind_mw[start : start + size]) for plan in plans]))
     return np.concatenate(batches, axis=1)

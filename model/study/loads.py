@@ -24,6 +24,9 @@ def bus_loads(files: StudyFiles, network: Network, day: Day) -> dict[int, Floats
             loads[site.bus] = factor * files.on_day(key, day)
         elif (peak_mw := site.peak_mw or peaks_mw.get(site.bus, 0.0)) > 0:
             loads[site.bus] = peak_mw * shape
+            if study.market == "history" and not site.peak_mw and study.load.series is None:
+                text = f"Site {site.bus} has no peak_mw or load file, so it peaks at {peak_mw:,.0f} MW"
+                files.notices.append(stand_in(f"{text}, as bus {site.bus} of {network.name} does."))
         else:
             cause = f"is {site.bus}, which has no load. Give the site a peak_mw or a load file."
             faults.append(Fault(f"sites[{i}].bus", cause))
@@ -46,9 +49,8 @@ def _peaks_and_shape(files: StudyFiles, network: Network, day: Day) -> tuple[dic
     total = sum(shares.values())
     if total <= 0:
         raise InputError([Fault(_SYSTEM, "cannot be shared among buses, since the network has no load.")])
-    return {bus: peak_mw * share / total for bus, share in shares.items()}, files.on_day(
-        _SYSTEM, day
-    ) / peak_mw
+    peaks_mw = {bus: peak_mw * share / total for bus, share in shares.items()}
+    return peaks_mw, files.on_day(_SYSTEM, day) / peak_mw
 
 
 def _peak_mw(files: StudyFiles, key: str) -> float:

@@ -92,6 +92,7 @@ def test_a_run_says_what_rests_on_stand_in_data():
 
     assert all(word in stand_ins(small()) for word in ("network", "households", "load", "wind"))
     assert "prices are generated" in stand_ins(history())
+    assert "peaks at 93 MW" in stand_ins(history({"sites[0].peak_mw": None}))
 
 
 @pytest.mark.parametrize("study", [small(), history()], ids=["network", "history"])
@@ -153,3 +154,20 @@ def test_the_three_bus_preset_is_small_enough_for_the_papers_formulation():
     runs = [solved(model.load_study("three-bus", {"solver.method": m})) for m in ("kkt", "regions")]
     assert [run.status for run in runs] == ["optimal", "optimal"]
     assert runs[0].profit == pytest.approx(runs[1].profit, rel=2e-4)
+
+
+def test_the_papers_cases_come_within_a_tenth_of_its_totals_and_in_its_order():
+    cache = MemoryCache()
+    ours = {n: run_study(model.load_study(f"case{n}"), cache).profit for n in range(1, 6)}
+    assert ours == pytest.approx({1: 51_993, 2: 53_128, 3: 52_617, 4: 46_477, 5: 52_326}, rel=0.1)
+    assert ours[2] > ours[3] > ours[1] and ours[3] > ours[5] > ours[4]
+
+
+def test_a_run_prints_as_one_line():
+    text = repr(solved(small()))
+    assert "status='optimal'" in text and len(text) < 200
+
+
+def test_a_presets_name_in_place_of_a_study_points_to_the_loader():
+    with pytest.raises(TypeError, match="load_study"):
+        run_study("default")

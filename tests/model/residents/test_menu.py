@@ -93,3 +93,14 @@ def test_with_a_history_the_views_leave_out_offline_and_say_why():
     for view in (deviation_view(study), learning := learning_view(study)):
         assert "true response probabilities" in view.unavailable["offline"]
     assert (learning.events[0], set(learning.curves)) == (8, {"random", "cmab", "thompson"})
+
+
+def test_summing_households_in_batches_changes_no_response(monkeypatch):
+    site = programme(small())
+    shares, targets_mw = np.array([0.57, 0.9, 0.57, 0.57, 0.9]), np.array([1, 1, 0.001, 50, 3])
+    whole = site.respond(6, shares, targets_mw)
+    monkeypatch.setattr("model.residents.response._HOUSEHOLDS_AT_ONCE", 97)
+    batched = site.respond(6, shares, targets_mw)
+    assert np.array(batched.expected_misses()) == pytest.approx(np.array(whole.expected_misses()))
+    assert batched.households.tolist() == whole.households.tolist()
+    assert (whole.households[2:4].tolist(), whole.reached[2:4].tolist()) == ([0, 2850], [True, False])

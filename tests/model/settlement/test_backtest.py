@@ -121,3 +121,12 @@ def test_a_stopped_backtest_keeps_its_days_and_says_so():
     assert run.status == "stopped"
     assert 1 <= run.fresh.days < 100
     assert f"only {run.fresh.days} of its days" in run.notices[-1].text
+
+
+def test_a_backtest_of_one_day_warns_that_its_interval_means_nothing():
+    def warned(last):
+        builder = Builder(on_prices(PRICES, {"prices.backtest_to": august(last)}), None, Control())
+        backtest_dates(builder)
+        return any("has one day" in notice.text for notice in builder.files.notices)
+
+    assert (warned(14), warned(15)) == (True, False)

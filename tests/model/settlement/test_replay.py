@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 from model import load_study
 from model.control import Control
 from model.settlement.fresh import Estimate, Outcome
-from model.settlement.replay import draw_deviations
+from model.settlement.replay import draw_deviations, replay
 from model.study.build import Builder
 from tests.studies import programme, small, solved
 
@@ -126,3 +126,17 @@ def test_the_default_study_earns_what_it_promises():
     planning_error = run.fresh.standard_error * (run.fresh.days / run.problem.scenarios) ** 0.5
     assert abs(run.profit - run.fresh.mean) < 2 * np.hypot(run.fresh.standard_error, planning_error)
     assert run.fresh.gain.mean == pytest.approx(run.promised_gain, rel=0.03)
+
+
+def test_a_stopped_replay_keeps_its_first_days():
+    class StopsAtTheSecondBatch(Control):
+        def remaining(self):
+            return 0.0 if self.state.fraction and not self._grace else 1.0
+
+    study = small({"replay.days": 6000})
+    run = solved(study)
+    builder = Builder(study, None, Control())
+    builder.control = StopsAtTheSecondBatch()
+    fresh, complete = replay(builder, run.problem, run)
+    assert not complete
+    assert fresh.daily == pytest.approx(run.fresh.daily[:2000])
