@@ -8,7 +8,7 @@ from dashapp.charts import overlays, story
 from dashapp.charts.market import price_curve
 from dashapp.charts.theme import Chart
 from dashapp.run_view import NEGLIGIBLE_MW, RunView
-from model.comparison.case import Case, deviation_ratio, mean_incentive, storage_mwh
+from model.comparison.case import Case, deviation_ratio, household_payment, storage_mwh
 from model.comparison.contrast import Contrast
 from model.formats import count, money, number, percent
 from model.market.view import MarketView
@@ -57,11 +57,11 @@ def _plan(view: RunView) -> Screen:
     run, plan = view.run, view.plan
     relief_mw = view.total(view.problem.site_load_mw - plan.net_load_mw)
     hours = int((view.total(plan.bid_mw) > NEGLIGIBLE_MW).sum())
-    per_household = (mean_incentive(run) or 0) * np.mean([site.mean_kw for site in run.enrolment]) / 1000
+    households = count(sum(site.households for site in run.enrolment), "household")
     paragraphs = (
-        f"The retailer offers the market to use less in {count(hours, 'hour')}, and is paid for that. It keeps the "
-        f"promise by paying some of its {count(sum(site.households for site in run.enrolment), 'household')} "
-        f"about {money(per_household, view.currency, 2)} an hour to switch off the air conditioner.",
+        f"The retailer offers the market to use less in {count(hours, 'hour')}, and is paid for that. It "
+        f"keeps the promise by paying some of its {households} about "
+        f"{money(household_payment(run), view.currency, 2)} an hour to switch off the air conditioner.",
         f"Its batteries, {number(storage_mwh(run))} MWh in all, charge and discharge around that. "
         "loadbid picks every offer, payment and battery move together.",
     )
@@ -77,10 +77,10 @@ def _price(view: RunView, market: MarketView) -> Screen:
     site, hour = map(int, np.unravel_index(fall.argmax(), fall.shape))
     split = (view.run.fresh or view.run).gain_split
     paragraphs = (
-        "The market starts its cheapest power plants first. The last one that it needs sets the price for everyone "
-        "nearby: the locational marginal price, or LMP.",
-        f"Buy less, and that plant is needed less often. At {view.clock[hour]} the plan takes the expected price from "
-        f"{number(view.idle.lmp[site, hour], 1)} to {view.price(view.plan.lmp[site, hour])}, "
+        "The market starts its cheapest power plants first. The last one that it needs sets the price for "
+        "everyone nearby: the locational marginal price, or LMP.",
+        f"Buy less, and that plant is needed less often. At {view.clock[hour]} the plan takes the expected "
+        f"price from {number(view.idle.lmp[site, hour], 1)} to {view.price(view.plan.lmp[site, hour])}, "
         "on all the power that the retailer still buys.",
     )
     chart = replace(
@@ -89,7 +89,8 @@ def _price(view: RunView, market: MarketView) -> Screen:
         finding="The further left, the less the retailer buys.",
     )
     moved = split.from_moving_the_price
-    caption = f"a day comes from moving the price: {percent(moved / (moved + split.at_unchanged_prices))} of the gain"
+    share = percent(moved / (moved + split.at_unchanged_prices))
+    caption = f"a day comes from moving the price: {share} of the gain"
     return Screen(
         "Why the price moves",
         "Buying a little less makes the rest cheaper",
@@ -146,10 +147,11 @@ def _battery(contrast: Contrast) -> Screen:
         else ""
     )
     paragraphs = (
-        f"Against the same retailer without them, the batteries earn {amount(case.daily_gain)} a day. They shift "
-        "power between hours, and step in when households fall short.",
-        f"They cost {amount(case.capital_cost)} to buy. Over {count(case.life_years, 'year')}, with "
-        f"{case.days_per_year:g} such days a year, that is {amount(daily_cost)} for each day.{even}",
+        f"Against the same retailer without them, the batteries earn {amount(case.daily_gain)} a day. "
+        "They shift power between hours, and step in when households fall short.",
+        f"They cost {_in_millions(case.capital_cost, case.currency)} to buy. Over "
+        f"{count(case.life_years, 'year')}, with {case.days_per_year:g} such days a year, that is "
+        f"{amount(daily_cost)} for each day.{even}",
     )
     headline = (
         "The batteries pay for themselves" if case.npv > 0 else "The batteries do not pay for themselves"
@@ -158,7 +160,12 @@ def _battery(contrast: Contrast) -> Screen:
         f"net present value: what they earn less what they cost, at {percent(case.discount_rate)} a year"
     )
     chart = story.earns_and_costs(case.daily_gain, daily_cost, case.currency)
-    return Screen("What the battery is worth", headline, paragraphs, amount(case.npv), caption, chart)
+    npv = _in_millions(case.npv, case.currency)
+    return Screen("What the battery is worth", headline, paragraphs, npv, caption, chart)
+
+
+def _in_millions(amount: float, currency: str) -> str:
+    return f"{money(amount / 1e6, currency, 1)} million" if abs(amount) >= 1e6 else money(amount, currency)
 
 
 def _earnings(view: RunView) -> Screen:
@@ -166,13 +173,15 @@ def _earnings(view: RunView) -> Screen:
     assert fresh is not None
     gains = fresh.daily - fresh.do_nothing.daily
     paragraphs = (
-        f"A plan always looks good on the days that it was made for: there it gains {view.money(view.run.promised_gain)}. "
-        f"So we try it on {count(fresh.days, 'day')} that it has never seen.",
+        f"A plan always looks good on the days that it was made for: there it gains "
+        f"{view.money(view.run.promised_gain)}. So we try it on days that it has never seen.",
         f"On those the retailer's profit averages {view.money(fresh.mean)}, against "
         f"{view.money(fresh.do_nothing.mean)} by doing nothing. It still loses money on "
         f"{percent(fresh.loss_chance)} of them.",
     )
-    headline = f"The plan beats doing nothing on {percent((gains > 0).mean())} of unseen days"
+    ahead = int((gains > 0).sum())
+    days = "all" if ahead == fresh.days else f"{ahead:,} of"
+    headline = f"The plan beats doing nothing on {days} {count(fresh.days, 'unseen day')}"
     caption = f"gained a day on average, give or take {view.money(fresh.gain.high - fresh.gain.mean)}"
     chart = story.daily_gains(gains, view.currency)
     return Screen("What it really earns", headline, paragraphs, view.money(fresh.gain.mean), caption, chart)

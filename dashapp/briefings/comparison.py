@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from dashapp.briefings.briefing import Amount, Briefing, Cell, Headline, Row, Table, in_pairs
+from dashapp.briefings.briefing import Amount, Briefing, Cell, Headline, Row, Sources, Table, in_pairs
 from dashapp.briefings.plans import hourly_table, investment_table
 from dashapp.briefings.sources import input_cell, inputs_table, sources_of
 from dashapp.charts import differences, overlays
@@ -12,10 +12,11 @@ from model.comparison import case as figures
 from model.comparison.compare import Comparison
 from model.comparison.contrast import Contrast, terms_of
 from model.comparison.inputs import differing_inputs
-from model.comparison.lines import LINE_LABELS, line_cents
+from model.comparison.lines import LINE_LABELS, best_basis, line_cents
 from model.comparison.verdict import quoted
 from model.formats import MISSING, count, money
 from model.run import Run
+from model.solution import GainSplit
 
 
 def comparison_briefing(comparison: Comparison, bus: int | None = None) -> Briefing:
@@ -28,12 +29,13 @@ def comparison_briefing(comparison: Comparison, bus: int | None = None) -> Brief
         if contrast.case.run.currency == contrast.baseline.run.currency
     ]
     paired = [differences.paired(comparison), differences.npv(comparison)]
+    investment = _investment(comparison)
     rows: list[Row] = [
         [_differing_inputs(comparison)],
         *in_pairs([*waterfalls, *paired]),
         [_profit_lines(comparison)],
         *in_pairs(hourly),
-        *_side_by_side(_outcomes(comparison), _investment(comparison), len(cases)),
+        *_side_by_side(_outcomes(comparison), investment, len(cases)),
     ]
     others = cases[1].name if len(cases) == 2 else count(len(cases) - 1, "case")
     return Briefing(
@@ -43,15 +45,22 @@ def comparison_briefing(comparison: Comparison, bus: int | None = None) -> Brief
         headlines=[_headline(comparison, i) for i in range(len(cases))],
         cautions=comparison.cautions,
         rows=rows,
-        sources=sources_of(cases),
+        sources=_sources(comparison, investment),
         appendix=[inputs_table(cases)],
         data=[hourly_table(cases)],
     )
 
 
+def _sources(comparison: Comparison, investment: Table | None) -> Sources:
+    """Where costs decide, their terms go wherever the verdict does: they may not be the studies' own."""
+    if investment is None or not any(contrast.costs_differ for contrast in comparison.contrasts):
+        return sources_of(comparison.cases)
+    return sources_of(comparison.cases, [investment.note])
+
+
 def _side_by_side(outcomes: Table, investment: Table | None, cases: int) -> list[Row]:
     tables = [outcomes, investment] if investment else [outcomes]
-    return [tables] if cases <= 3 else [[table] for table in tables]
+    return [tables] if cases == 2 else [[table] for table in tables]
 
 
 def _basis_text(comparison: Comparison) -> str:
@@ -65,7 +74,7 @@ def _basis_text(comparison: Comparison) -> str:
 def _headline(comparison: Comparison, index: int) -> Headline:
     case = comparison.cases[index]
     run = case.run
-    earned = run.fresh if all(other.fresh for other in comparison.runs) else None
+    earned = run.fresh if best_basis(comparison.runs) == "earned" else None
     note = _against_baseline(comparison.contrasts[index - 1]) if index else "the baseline"
     value = money(earned.mean if earned else run.profit, run.currency)
     caption = f"{'earned' if earned else 'planned'} a day · {note}"
@@ -112,18 +121,23 @@ def _profit_lines(comparison: Comparison) -> Table:
 
 
 def _outcomes(comparison: Comparison) -> Table:
+    earned = best_basis(comparison.runs) == "earned"
+
+    def split(run: Run) -> GainSplit:
+        return (run.fresh if earned and run.fresh else run).gain_split
+
     reads: dict[str, Callable[[Run], Amount]] = {
         "Planned profit": lambda run: Amount(run.profit),
         "Profit earned": lambda run: Amount(run.fresh and run.fresh.mean),
-        "Gain over doing nothing": lambda run: Amount(
-            run.fresh.gain.mean if run.fresh else run.promised_gain
+        f"Gain over doing nothing, {'earned' if earned else 'planned'}": lambda run: Amount(
+            run.fresh.gain.mean if earned and run.fresh else run.promised_gain
         ),
-        "of which from moving the price": lambda run: Amount(
-            (run.fresh or run).gain_split.from_moving_the_price
-        ),
+        "of which at unchanged prices": lambda run: Amount(split(run).at_unchanged_prices),
+        "of which from moving the price": lambda run: Amount(split(run).from_moving_the_price),
         "Worst 5% of days": lambda run: Amount(run.fresh and run.fresh.cvar95),
         "Energy bid, MWh": lambda run: Amount(figures.bid_mwh(run), 1),
         "Mean incentive, per MWh": lambda run: Amount(figures.mean_incentive(run), 1),
+        "Incentive a household, per hour": lambda run: Amount(figures.household_payment(run), 3),
         "Deviation ratio": lambda run: Amount(figures.deviation_ratio(run), 2, share=True),
         "Peak-to-valley cut, MW": lambda run: Amount(figures.peak_to_valley_cut_mw(run), 1),
     }
@@ -138,7 +152,9 @@ def _outcomes(comparison: Comparison) -> Table:
     currencies = " or ".join(dict.fromkeys(run.currency for run in comparison.runs))
     head = ["", *(case.name for case in comparison.cases)]
     known = [row for row in rows if any(isinstance(cell, Amount) and cell.known for cell in row)]
-    return Table("Outcomes", "Outcomes", head, known, f"Money is in {currencies} a day.")
+    return Table(
+        "Outcomes", "Outcomes", head, known, f"Money is in {currencies}, a day unless the row says otherwise."
+    )
 
 
 def _investment(comparison: Comparison) -> Table | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
@@ -24,7 +25,8 @@ _NAMES = [f"{case}. {name}" for case, name in enumerate(paper.CASES, start=1)]
 def paper_briefing(cases: Sequence[Case]) -> Briefing:
     """From the runs of `paper_studies`, in their order."""
     ours = Reproduction.of([case.run for case in cases])
-    first = [replace(case, name=name) for case, name in zip(cases, _NAMES, strict=False)]
+    named = [replace(case, name=name) for case, name in zip(cases, cycle(_NAMES))]
+    first = named[: len(_NAMES)]
     figures = [
         draw(first[:3], _FIGURES_BUS)
         for draw in (overlays.bids, overlays.deviation_ratios, overlays.incentives)
@@ -41,7 +43,7 @@ def paper_briefing(cases: Sequence[Case]) -> Briefing:
             [_claims(ours)],
             *in_pairs([*figures, overlays.prices(first, _FIGURES_BUS)]),
         ],
-        sources=sources_of(cases),
+        sources=sources_of(named),
         appendix=[inputs_table(first)],
         data=[hourly_table(first)],
     )
@@ -54,7 +56,7 @@ def _figure(value: float | None, claim: Claim) -> str:
 
 
 def _headline(claim: Claim) -> Headline:
-    note = f"The paper has {_figure(claim.paper, claim)}. Its claim {claim.standing(claim.ours)}."
+    note = f"The paper has {_figure(claim.paper, claim)}. Its claim {claim.standing}."
     if claim.on_fresh_days is not None:
         note += f" On fresh days ours is {_figure(claim.on_fresh_days, claim)}."
     return Headline(claim.title, _figure(claim.ours, claim), note)
@@ -67,8 +69,8 @@ def _table_two(ours: Reproduction) -> Table:
         theirs = [paper.PAPER_TOTALS[i], *(amounts[i] for amounts in paper.PAPER_LINES.values())]
         rows += [[name, "ours", *map(Amount, own)], ["", "paper", *map(Amount, theirs)]]
     note = (
-        f"In $ a day, as planned on ten scenarios; ours is the mean of {count(ours.seeds, 'seed')}. Costs are "
-        "negative. The paper's lines for cases 3 and 5 do not quite add up to its totals."
+        f"In $ a day, as planned on ten scenarios; ours is the mean of {count(ours.seeds, 'seed')}. "
+        "Costs are negative. The paper's lines for cases 3 and 5 do not quite add up to its totals."
     )
     head = ["Case", "Whose", "Total", *(LINE_LABELS[line] for line in paper.PAPER_LINES)]
     return Table("Table 2, ours beside the paper's", "Table 2", head, rows, note, text_columns=2)
@@ -108,7 +110,7 @@ def _claims(ours: Reproduction) -> Table:
             spread,
             _figure(claim.on_fresh_days, claim),
         ]
-        rows.append([claim.title, claim.standing(claim.ours), *figures])
+        rows.append([claim.title, claim.standing, *figures])
     for order in paper.ORDERS:
         planned, earned = (
             paper.in_order(totals.mean(axis=0), order) for totals in (ours.planned, ours.earned)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from dashapp.briefings.briefing import Amount, Cell, Table
 from model.comparison.case import Case
-from model.formats import MISSING, count, money, percent
+from model.formats import MISSING, count, listing, money
 from model.investment import InvestmentCase
 from model.study.sections import Investment
 
@@ -38,9 +38,14 @@ def hourly_table(cases: Sequence[Case]) -> Table:
 
 
 def investment_table(
-    columns: dict[str, tuple[InvestmentCase, Investment]], against: str, currency: str
+    columns: dict[str, tuple[InvestmentCase, Investment]], against: str | None, currency: str
 ) -> Table:
-    """One column for each case, on its own terms."""
+    """One column for each case, on its own terms. With no run to stand against, the gain is the programme's
+    too, and a battery price worked out from it would be far too high."""
+    break_even: dict[str, Callable[[InvestmentCase], Cell]] = {
+        f"Break-even battery price, {currency}/kW": lambda case: Amount(case.break_even_per_kw),
+        f"together with, {currency}/kWh": lambda case: Amount(case.break_even_per_kwh),
+    }
     figures: dict[str, Callable[[InvestmentCase], Cell]] = {
         f"Gain a day, {currency}": lambda case: Amount(case.daily_gain, signed=True),
         "Such days a year": lambda case: Amount(case.days_per_year, None),
@@ -48,8 +53,7 @@ def investment_table(
         f"Net gain a year, {currency}": lambda case: Amount(case.yearly_gain, signed=True),
         f"Extra capital cost, {currency}": lambda case: Amount(case.capital_cost, signed=True),
         "Payback, years": _payback,
-        f"Break-even battery price, {currency}/kW": lambda case: Amount(case.break_even_per_kw),
-        f"together with, {currency}/kWh": lambda case: Amount(case.break_even_per_kwh),
+        **(break_even if against else {}),
         f"NPV, low end of its 95% interval, {currency}": lambda case: Amount(case.npv_low, signed=True),
         f"NPV, high end, {currency}": lambda case: Amount(case.npv_high, signed=True),
         f"NPV, {currency}": lambda case: Amount(case.npv, signed=True),
@@ -62,7 +66,8 @@ def investment_table(
         if alike
         else " ".join(f"“{name}”: {text}" for name, text in stated.items())
     )
-    return Table("Investment case", "Investment", [f"Against {against}", *columns], rows, note, total=True)
+    head = [f"Against {against or 'no battery and no programme'}", *columns]
+    return Table("Investment case", "Investment", head, rows, note, total=True)
 
 
 def _payback(case: InvestmentCase) -> Cell:
@@ -72,8 +77,18 @@ def _payback(case: InvestmentCase) -> Cell:
 
 
 def terms_text(terms: Investment, currency: str) -> str:
+    def amount(value: float) -> str:
+        return money(value, currency, 0 if value == round(value) else 2)
+
+    yearly = {
+        "per kW of battery": terms.upkeep_per_kw,
+        "for the programme": terms.programme_cost,
+        "per household": terms.cost_per_household,
+    }
+    running = listing([f"{amount(cost)} {what}" for what, cost in yearly.items() if cost])
     return (
-        f"Batteries cost {money(terms.battery_cost_per_kw, currency)} per kW and "
-        f"{money(terms.battery_cost_per_kwh, currency)} per kWh. The day stands for {terms.days_per_year:g} days "
-        f"a year, over {count(terms.life_years, 'year')} at {percent(terms.discount_rate, 1)}."
+        f"Batteries cost {amount(terms.battery_cost_per_kw)} per kW and {amount(terms.battery_cost_per_kwh)} "
+        f"per kWh. {f'Each year costs {running}' if running else 'No yearly costs are counted'}. "
+        f"The day stands for {terms.days_per_year:g} days a year, over {count(terms.life_years, 'year')} "
+        f"at {100 * terms.discount_rate:g}%."
     )

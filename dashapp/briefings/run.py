@@ -23,7 +23,7 @@ def run_briefing(case: Case) -> Briefing:
     tables = [_profit_lines(run)]
     if run.fresh and run.study:
         columns = {"This plan": (investment_case(run), run.study.investment)}
-        tables.append(investment_table(columns, "no battery and no programme", run.currency))
+        tables.append(investment_table(columns, None, run.currency))
     rows: list[Row] = [*in_pairs([draw(view) for draw in charts]), tables]
     size = [count(len(run.problem.sites), "site"), count(run.problem.scenarios, "scenario")]
     return Briefing(
@@ -50,12 +50,24 @@ def _verdict(view: RunView) -> Verdict:
         headline = f"The plan promises {view.money(run.promised_gain)} a day more than doing nothing."
         return Verdict(None, headline, (parts, "It was not replayed, so it may earn less than it promises."))
     gain = run.fresh.gain
-    headline = f"The plan earns {view.money(abs(gain.mean))} a day {'less' if gain.mean < 0 else 'more'} than doing nothing."
+    direction = "less" if gain.mean < 0 else "more"
+    headline = f"The plan earns {view.money(abs(gain.mean))} a day {direction} than doing nothing."
     interval = (
         f"On {view.days_judged}, the gain's 95% interval is {view.money(gain.low)} to {view.money(gain.high)}"
         f"{', so it is within noise' * gain.within_noise}."
     )
-    return Verdict(None, headline, (parts, interval, *([investment_case(run).sentence] if run.study else [])))
+    return Verdict(None, headline, (parts, interval, *_worth(view)))
+
+
+def _worth(view: RunView) -> list[str]:
+    case = investment_case(view.run)
+    npv = f"an NPV of {view.money(case.npv)}, if {case.days_per_year:g} days a year are like this one."
+    if not case.capital_cost:
+        return [f"The programme has {npv}"]
+    return [
+        f"The programme and {view.money(case.capital_cost)} of batteries together have {npv}",
+        "To judge the batteries alone, compare with a run that has none.",
+    ]
 
 
 def _headlines(view: RunView) -> list[Headline]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dashapp.briefings.briefing import Amount, Cell, RunId, Sources, Table
 from model.comparison.case import Case
 from model.comparison.inputs import Value, all_inputs
+from model.comparison.verdict import quoted
 from model.formats import count, listing
 from model.run import Run
 from model.study.changes import value_text
@@ -13,7 +14,8 @@ from model.version import __version__
 _MOST_IDS = 6
 
 
-def sources_of(cases: Sequence[Case]) -> Sources:
+def sources_of(cases: Sequence[Case], assumed: Sequence[str] = ()) -> Sources:
+    """`assumed` is what the briefing itself assumes, beyond its runs."""
     rows: list[list[Cell]] = [
         [
             case.name,
@@ -25,21 +27,19 @@ def sources_of(cases: Sequence[Case]) -> Sources:
         for case in cases
     ]
     runs = Table("Runs", "Runs", ["Run", "Id", "Status", "Seeds", "Solved with"], rows, text_columns=5)
-    notes = [f"Note on “{case.name}”: {case.note}" for case in cases if case.note]
-    return Sources(runs, [*notes, *_notices(cases)], footnote(cases))
+    notes = [f"Note on {quoted(case)}: {case.note}" for case in cases if case.note]
+    return Sources(runs, [*notes, *_notices(cases), *assumed], " ".join([footnote(cases), *assumed]))
 
 
 def _notices(cases: Sequence[Case]) -> list[str]:
     """Each once, with the names of its runs unless all have it."""
-    holders: dict[str, list[str]] = {}
+    holders: dict[str, dict[str, None]] = {}
     for case in cases:
-        for text in dict.fromkeys(notice.text for notice in case.run.notices):
-            holders.setdefault(text, []).append(f"“{case.name}”")
+        for notice in case.run.notices:
+            holders.setdefault(notice.text, {})[quoted(case)] = None
+    everyone = len({case.name for case in cases})
     return [
-        text
-        if len(names) == len(cases)
-        else f"{listing(names) if len(names) < 4 else count(len(names), 'run')}: {text}"
-        for text, names in holders.items()
+        text if len(names) == everyone else f"{listing([*names])}: {text}" for text, names in holders.items()
     ]
 
 

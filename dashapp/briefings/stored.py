@@ -20,6 +20,7 @@ from model.comparison.sweep_result import usual_measure
 from model.errors import Fault, InputError
 from model.study.changes import parse_value
 from model.study.sections import Investment
+from model.validation import validate
 
 Query = Mapping[str, str]
 """One of `runs` (ids between commas; with `bus` and `basis`), `sweep` (with `result`) and `paper` (the number
@@ -54,7 +55,10 @@ def run_ids_in(query: Query) -> list[str]:
 
 
 def terms_in(query: Query) -> Terms:
-    return {key: parse_value(query[key]) for key in Investment.model_fields if query.get(key)}
+    typed = {key: query[key].strip() for key in Investment.model_fields if key in query}
+    terms = {key: parse_value(text) for key, text in typed.items() if text}
+    validate(Investment, terms)
+    return terms
 
 
 def measure_in(query: Query, sweep: Sweep) -> Measure:
@@ -69,9 +73,9 @@ def _on_sweep(query: Query) -> Briefing:
     batch = Batch.of(saved.run_ids)
     if not any(batch.solved):
         raise InputError("No point of this sweep is solved yet.")
-    sample = stored_case(saved.run_ids[batch.solved.index(True)])
-    result = batches.sweep_result(saved.sweep, batch, terms)
-    return sweep_briefing(result, saved.run_ids, sample, measure_in(query, saved.sweep), terms)
+    result, measure = batches.sweep_result(saved.sweep, batch, terms), measure_in(query, saved.sweep)
+    best = next(iter(result.ranking(measure)), batch.solved.index(True))
+    return sweep_briefing(result, saved.run_ids, stored_case(saved.run_ids[best]), measure, terms)
 
 
 def whole_seeds(batch: Batch) -> list[str]:

@@ -11,6 +11,7 @@ from dashapp.charts.sweeps import sweep_chart
 from model.comparison.case import Case
 from model.comparison.contrast import Terms, terms_of
 from model.comparison.measures import MEASURES, Measure
+from model.comparison.sizing import Purchase
 from model.comparison.sweep_result import SweepResult
 from model.formats import count
 from model.study.changes import value_text
@@ -21,27 +22,25 @@ _MOST_RANKED = 25
 def sweep_briefing(
     result: SweepResult, run_ids: Sequence[str], sample: Case, measure: Measure, terms: Terms
 ) -> Briefing:
-    """`sample` is any solved point, for the inputs and notices that all share."""
+    """`sample` is the solved point whose inputs and notices stand for all."""
     sweep, study = result.sweep, result.sweep.study
     costs = terms_text(terms_of(study, terms), study.currency)
-    assumed = f"NPV is against no battery and no programme. Unless they are swept: {costs}"
+    swept = any(axis.key.startswith("investment.") for axis in sweep.axes)
+    assumed = f"NPV is against no battery and no programme. {'Where they are not swept: ' * swept}{costs}"
+    if result.purchases:
+        assumed += " Payback and break-even prices are against the smallest battery, all else equal."
     shown = list(dict.fromkeys([measure, MEASURES["gain"], MEASURES["npv"]]))
     best_first = result.ranking(measure)[:_MOST_RANKED]
     ranked = Table("Best points first", "Best points", *_points(result, run_ids, best_first, shown), assumed)
     every = _points(result, run_ids, range(len(run_ids)), list(MEASURES.values()))
-    sources = sources_of([sample])
-    footnote = f"Sweep of {count(len(run_ids), 'run')}, among them: {sources.footnote}"
+    sources = sources_of([sample], [assumed])
     return Briefing(
         title=sweep.title,
-        lede=f"{count(len(run_ids), 'point')} from {study.name or 'an untitled study'}",
+        lede=sweep.extent,
         verdict=result.verdict(measure),
         cautions=_cautions(result),
         rows=[[sweep_chart(result, measure)], [ranked]],
-        sources=replace(
-            sources,
-            notices=[assumed, *sources.notices],
-            footnote=f"{assumed} {footnote}" if measure.key == "npv" else footnote,
-        ),
+        sources=replace(sources, footnote=f"{count(len(run_ids), 'run')}, among them: {sources.footnote}"),
         appendix=[Table("All points", "Points", *every), inputs_table([sample])],
     )
 
@@ -68,6 +67,16 @@ def _points(
         levels = [sweep.points[i][key] for key in keys]
         place: list[Cell] = [value_text(v) if isinstance(v, str | bool) else Amount(v, None) for v in levels]
         figures = [Amount(float(column[i]), m.decimals) for m, column in zip(measures, columns, strict=True)]
-        return [*(place or [sweep.describe(sweep.points[i]) or "None"]), *figures, RunId(run_ids[i])]
+        bought = _purchase_cells(result.purchases.get(i)) if result.purchases else []
+        return [*(place or [sweep.describe(sweep.points[i]) or "None"]), *figures, *bought, RunId(run_ids[i])]
 
+    if result.purchases:
+        results += ["Payback, years", *(f"Break-even, {sweep.study.currency}/{u}" for u in ("kW", "kWh"))]
     return [*inputs, *results, "Run"], [row(i) for i in points]
+
+
+def _purchase_cells(purchase: Purchase | None) -> list[Cell]:
+    if purchase is None:
+        return [Amount(None)] * 3
+    payback: Cell = "never" if purchase.payback_years is None else Amount(purchase.payback_years, 1)
+    return [payback, Amount(purchase.break_even_per_kw), Amount(purchase.break_even_per_kwh)]

@@ -1,11 +1,10 @@
 """How far each case is from the baseline: line by line, day by day, and over the life of the investment."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from dashapp.charts.ranks import rank_axis, rank_bars
+from dashapp.charts.ranks import IN_MILLIONS, rank_axis, rank_bars
 from dashapp.charts.theme import (
     GAIN,
     LOSS,
@@ -40,11 +39,7 @@ def waterfall(contrast: Contrast, basis: lines.Basis) -> Chart:
     foot = floor if floor > 0 else 0.0
     trace = rank_bars(
         lengths=[start - foot, *steps.values(), end - foot],
-        colours=[
-            NEUTRAL,
-            *(GAIN if step > 0 else LOSS for step in steps.values()),
-            NEUTRAL,
-        ],
+        colours=[NEUTRAL, *(GAIN if step > 0 else LOSS for step in steps.values()), NEUTRAL],
         texts=[number(start, 2), *(number(step, 2, signed=True) for step in steps.values()), number(end, 2)],
         base=values([foot, *levels[:-1], foot]),
     )
@@ -71,15 +66,9 @@ def waterfall(contrast: Contrast, basis: lines.Basis) -> Chart:
         f"The largest step is {largest}: {money(steps[largest], currency, 2, signed=True)}."
     )
     y = rank_axis([contrast.baseline.name, *steps, contrast.case.name])
-    return Chart(title, finding, figure([joints, trace], x, y, **_LAYOUT))
-
-
-_LAYOUT: dict[str, Any] = {
-    "showlegend": False,
-    "hovermode": "closest",
-    "bargap": 0.3,
-    "margin": {"l": 8, "r": 18, "t": 10, "b": 28},
-}
+    margin = {"l": 8, "r": 18, "t": 10, "b": 28}
+    drawn = figure([joints, trace], x, y, showlegend=False, hovermode="closest", bargap=0.3, margin=margin)
+    return Chart(title, finding, drawn)
 
 
 def paired(comparison: Comparison) -> Chart:
@@ -92,12 +81,12 @@ def paired(comparison: Comparison) -> Chart:
     for i, contrast in found:
         assert contrast.case.run.fresh is not None
         daily = contrast.case.run.fresh.daily - baseline.daily
-        ahead.append((float((daily > 0.005).mean()), quoted(contrast.case)))
+        ahead.append((int((daily > 0.005).sum()), quoted(contrast.case)))
         shares = np.linspace(0.5, 99.5, 100)
         ordered = np.percentile(daily, shares)
         traces.append(line(contrast.case.name, shares, ordered, case_colour(i), currency, decimals=0))
-    share, name = max(ahead)
-    finding = f"{name} earns more than the baseline on {share:.0%} of the days."
+    days, name = max(ahead)
+    finding = f"{name} earns more than the baseline on {days:,} of the {baseline.days:,} days."
     x = axis(
         "Days, from the worst for the case to its best, %", range=[0, 100], showgrid=False, hoverformat=".0f"
     )
@@ -112,7 +101,7 @@ def npv(comparison: Comparison) -> Chart:
     found = [(c.case.name, c.investment) for c in comparison.contrasts if c.investment]
     names, cases = [name for name, _ in found], [case for _, case in found]
     parts: Sequence[tuple[str, list[float], str]] = (
-        ("Gains over its life, discounted", [case.npv + case.capital_cost for case in cases], GAIN),
+        ("Discounted gains", [case.npv + case.capital_cost for case in cases], GAIN),
         ("Capital cost", [-case.capital_cost for case in cases], LOSS),
         ("NPV", [case.npv for case in cases], NEUTRAL),
     )
@@ -128,7 +117,9 @@ def npv(comparison: Comparison) -> Chart:
     )
     every = [0, *(amount for _, amounts, _ in parts for amount in amounts)]
     room = 0.28 * np.ptp(every)
-    x = axis(f"Present value, {currency}", range=[min(every) - room, max(every) + room], nticks=5)
+    x = axis(
+        f"Present value, {currency}", range=[min(every) - room, max(every) + room], nticks=5, **IN_MILLIONS
+    )
     return Chart(
         title, finding, figure(traces, x, rank_axis(names), barmode="group", hovermode="closest", bargap=0.3)
     )

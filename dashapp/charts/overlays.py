@@ -93,10 +93,11 @@ def _widest(layers: Sequence[_Layer], series: Sequence[Floats], clock: Sequence[
     if gaps[hour] < 0.05:
         return "The cases are alike in every hour that they share."
     high, low = int(np.nanargmax(table[:, hour])), int(np.nanargmin(table[:, hour]))
-    return (
-        f"They differ most at {clock[hour]}: {number(table[high, hour], 1)}{'' if unit == '%' else ' '}{unit} "
-        f"in “{layers[high].name}” against {number(table[low, hour], 1)} in “{layers[low].name}”."
+    most, least = (
+        f"{number(table[i, hour], 1)}{'' if unit == '%' else ' '}{unit} in “{layers[i].name}”"
+        for i in (high, low)
     )
+    return f"They differ most at {clock[hour]}: {most} against {least}."
 
 
 def _per_bid_mw(view: RunView, amount: Floats) -> Floats:

@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 
 from dashapp.charts.theme import Trace, axis, escape, values
 
+IN_MILLIONS: dict[str, Any] = {"exponentformat": "B", "minexponent": 6}
+"""For an axis of money: 40M, but 40,000."""
+
 
 def rank_axis(labels: Sequence[str], width: int = 24) -> dict[str, Any]:
     """Ranks are numbers, so that two with the same label stay apart. A long label takes two lines."""
@@ -27,14 +30,14 @@ def rank_axis(labels: Sequence[str], width: int = 24) -> dict[str, Any]:
 
 
 def rank_bars(lengths: ArrayLike, colours: str | list[str], texts: Sequence[str], **settings: Any) -> Trace:
-    """`texts` stand at the bars' ends."""
+    """`texts` stand at the bars' ends, a thin space away."""
     return {
         "type": "bar",
         "orientation": "h",
         "x": values(lengths),
         "y": list(range(len(texts))),
         "marker": {"color": colours},
-        "text": [escape(text) for text in texts],
+        "text": [text and f"\u2009{escape(text)}\u2009" for text in texts],
         "textposition": "outside",
         "textfont": {"color": "#17202e"},
         "constraintext": "none",

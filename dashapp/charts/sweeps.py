@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from dashapp.charts.ranks import rank_axis, rank_bars
+from dashapp.charts.ranks import IN_MILLIONS, rank_axis, rank_bars
 from dashapp.charts.theme import (
     DIVERGING,
     GAIN,
@@ -26,7 +26,7 @@ from dashapp.charts.theme import (
 from model.comparison.axes import Axis
 from model.comparison.measures import Measure
 from model.comparison.sweep import Sweep
-from model.comparison.sweep_result import SweepResult
+from model.comparison.sweep_result import SweepResult, Swing
 from model.formats import number
 from model.study.changes import value_text
 
@@ -62,13 +62,17 @@ def _curve(result: SweepResult, measure: Measure) -> Figure:
     best = result.ranking(measure)[:1]
     colours = [GAIN if [i] == best else PLAN for i in range(len(found))]
     marks = {"customdata": list(range(len(found))), "name": escape(measure.label), "showlegend": False}
-    y = axis(_titled(measure.label, unit))
+    y = axis(_titled(measure.label, unit), **IN_MILLIONS)
     if sweep.inputs[swept.key].kind in ("choice", "boolean"):
         columns = {
             "type": "bar",
             "y": values(found),
             "marker": {"color": colours},
             "error_y": {"array": values(reach), "color": NEUTRAL, "thickness": 1.5, "width": 6},
+            "text": [number(value, measure.decimals) if np.isfinite(value) else "" for value in found],
+            "textposition": "inside",
+            "insidetextanchor": "middle",
+            "textfont": {"color": "#fff", "size": 14},
             "hovertemplate": hover(unit, measure.decimals),
         }
         return figure([columns | marks], _level_axis(sweep, swept, showline=True), y, bargap=0.5)
@@ -149,6 +153,14 @@ def _tornado(result: SweepResult, measure: Measure) -> Figure:
     sweep, swings, found = result.sweep, result.swings(measure), result.values(measure)
     changes, currency = found - found[0], sweep.study.currency
 
+    def label(swing: Swing, point: int) -> str:
+        level = sweep.level_text(swing.key, sweep.points[point][swing.key])
+        return (
+            f"{level}: {number(changes[point], measure.decimals, signed=True)}"
+            if swing.reach
+            else "no change"
+        )
+
     def side(points: list[int], sign: int) -> Trace:
         """An input whose results all lie on one side has no bar on the other."""
         shown = [
@@ -156,22 +168,19 @@ def _tornado(result: SweepResult, measure: Measure) -> Figure:
             for i, swing in zip(points, swings, strict=True)
         ]
         texts = [
-            f"{sweep.level_text(swing.key, sweep.points[i][swing.key])}: {number(changes[i], measure.decimals, signed=True)}"
-            if swing.reach
-            else "no change"
-            for i, swing in zip(points, swings, strict=True)
+            label(swing, i) if show else "" for i, swing, show in zip(points, swings, shown, strict=True)
         ]
         colour, name = (GAIN, "Better") if sign * measure.better > 0 else (LOSS, "Worse")
         lengths = np.where(shown, changes[points], np.nan)
-        return rank_bars(
-            lengths, colour, [t * s for t, s in zip(texts, shown, strict=True)], name=name, customdata=points
-        )
+        return rank_bars(lengths, colour, texts, name=name, customdata=points)
 
     traces = [side([swing.low for swing in swings], -1), side([swing.high for swing in swings], 1)]
     low, high = np.nanmin([0, *changes]), np.nanmax([0, *changes])
     room = 0.3 * (high - low) or 1
     x = axis(
-        _titled(f"Change in {measure.phrase}", measure.unit_in(currency)), range=[low - room, high + room]
+        _titled(f"Change in {measure.phrase}", measure.unit_in(currency)),
+        range=[low - room, high + room],
+        **IN_MILLIONS,
     )
     y = rank_axis([sweep.label(swing.key) for swing in swings], 30)
     return figure(traces, x, y, barmode="overlay", hovermode="closest", bargap=0.35)

@@ -32,10 +32,12 @@ def source_of(word: str, settings: Sequence[str] | None = None) -> Study | Probl
 
 
 def cases_of(words: Sequence[str], settings: Sequence[str] | None = None) -> list[Case]:
-    """Each word is a run's id, a run file, a preset, a study or a problem, or `KEY=VALUE`: the first with a change.
+    """Each word is a run's id or file, a preset, a study, a problem, or `KEY=VALUE`: the first, changed.
 
-    Every word is read before anything is solved. With settings, even a finished run is solved again with them.
+    Every word is read before anything is solved. With settings, even a finished run is solved again.
     """
+    if twice := [word for word in words if words.count(word) > 1]:
+        raise InputError(f"{twice[0][:60]} is named twice. Name each run once.")
     read = [_read(word, words[0], list(settings or ())) for word in words]
     runs = workspace().runs
     found = [entry if isinstance(entry, Case | str) else runs.submit(entry) for entry in read]

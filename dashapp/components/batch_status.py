@@ -11,19 +11,28 @@ from dashapp.components.feedback import notice, progress_bar
 from dashapp.components.layout import button
 
 _POLL_MS = 1000
+_PAUSED_MS = 600_000
 _MOST_FAILURES_NAMED = 3
+
+
+def pausing(poll_id: str, interval_ms: int) -> list[tuple[Output, int, int]]:
+    """For a callback's `running`. Dash drops an answer once it has asked again, so a poll that is quicker
+    than a busy server would never show one."""
+    return [(Output(poll_id, "interval"), _PAUSED_MS, interval_ms)]
 
 
 class BatchStatus:
     """Make one when the page's module is imported, since it registers callbacks.
 
-    The store `NAME-mark` changes whenever there is something new to draw.
+    The store `NAME-mark` changes whenever there is something new to draw. The callback that draws it takes
+    `running=pause`.
     """
 
     def __init__(
         self, name: str, things: str, find: Callable[[str], Batch], resume: Callable[[str], Any]
     ) -> None:
         self._name, self._things, self._find, self._resume = name, things, find, resume
+        self.pause = pausing(f"{name}-poll", _POLL_MS)
         key = State(f"{name}-key", "data")
         callback(
             Output(f"{name}-status", "children"),
@@ -32,6 +41,7 @@ class BatchStatus:
             Input(f"{name}-poll", "n_intervals"),
             State(f"{name}-mark", "data"),
             key,
+            running=self.pause,
             prevent_initial_call=True,
         )(self._poll)
         callback(

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 
 import dash_mantine_components as dmc
-from dash import html
+from dash import MATCH, Input, Output, callback, ctx, html
 
-from dashapp.briefings.stored import Query
+from dashapp.briefings.stored import Query, terms_in
+from model.errors import InputError
 from model.study.changes import value_text
 from model.study.inputs import study_inputs
 from model.study.keys import value_at
@@ -13,17 +14,19 @@ from model.study.schema import Study
 from model.study.sections import Investment
 
 _PREFIX = "investment."
+_ANY_FIELD = {"term": MATCH, "on": MATCH}
 
 
-def terms_form(name: str, study: Study, query: Query) -> html.Details:
-    """Its fields have the ids `{name: key}`. An empty one leaves the study's own value, which it shows in grey."""
+def terms_form(page: str, study: Study, query: Query) -> html.Details:
+    """Its fields' ids are `{"term": key, "on": page}`. An empty one shows the study's own value in grey."""
     items = {item.key.removeprefix(_PREFIX): item for item in study_inputs() if item.key.startswith(_PREFIX)}
     fields = [
         dmc.TextInput(
-            id={name: key},
+            id={"term": key, "on": page},
             label=f"{item.label}, {item.unit_in(study.currency)}",
             placeholder=value_text(value_at(study, item.key)),
             value=query.get(key, ""),
+            error=_fault(key, query.get(key)),
             debounce=500,
             size="xs",
         )
@@ -32,6 +35,19 @@ def terms_form(name: str, study: Study, query: Query) -> html.Details:
     summary = html.Summary("Investment terms: try other costs, with nothing solved again")
     is_open = any(query.get(key) for key in items)
     return html.Details([summary, html.Div(fields, className="terms")], open=is_open, className="terms-form")
+
+
+def _fault(key: str, text: str | None) -> str | None:
+    try:
+        terms_in({key: text or ""})
+    except InputError as error:
+        return f"This {error.faults[0].cause}"
+    return None
+
+
+@callback(Output(_ANY_FIELD, "error"), Input(_ANY_FIELD, "value"), prevent_initial_call=True)
+def check(text: str | None) -> str | None:
+    return _fault(ctx.triggered_id["term"], text)
 
 
 def terms_query(values: list[str | None]) -> Mapping[str, str]:

@@ -96,7 +96,7 @@ def _controls(chosen: Sequence[RunInfo], query: Query) -> html.Div:
         ),
     ]
     study = workspace().runs.source(ids[-1]) if ids else None
-    terms = terms_form("compare-term", study if isinstance(study, Study) else Study(), query)
+    terms = terms_form("compare", study if isinstance(study, Study) else Study(), query)
     return card(html.Div(pickers, className="compare-pickers"), terms)
 
 
@@ -120,7 +120,7 @@ def _body(query: Query) -> Any:
     Input("compare-others", "value"),
     Input("compare-basis", "value"),
     Input("compare-bus", "value"),
-    Input({"compare-term": ALL}, "value"),
+    Input({"term": ALL, "on": "compare"}, "value"),
     prevent_initial_call=True,
 )
 def choose(

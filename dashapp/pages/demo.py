@@ -7,11 +7,11 @@ from dash import html
 
 from dashapp.briefings.sources import footnote
 from dashapp.briefings.stored import stored_case
-from dashapp.charts.theme import Chart
+from dashapp.charts.theme import Chart, Trace
 from dashapp.components.chart_card import chart_card
 from dashapp.components.icon import icon
 from dashapp.components.job_view import JobView
-from dashapp.components.layout import attributes, link
+from dashapp.components.layout import attributes, link, unbroken
 from dashapp.navigation import Page, Visit
 from dashapp.story import Screen, screens
 from dashapp.tasks.explanations import market_explanation
@@ -21,6 +21,7 @@ from model.errors import InputError
 from model.study.files import preset
 
 _FONT_PX = 15
+_BOLDER = 1.6
 
 
 def layout(visit: Visit) -> html.Div:
@@ -55,10 +56,11 @@ def _draw(job_ids: list[str], run_ids: list[str], number: int) -> html.Div:
     words = [
         html.P(f"{number} of {len(story)} · {screen.topic}", className="demo-topic"),
         html.H1(screen.headline),
-        *map(html.P, screen.paragraphs),
+        *(html.P(unbroken(text)) for text in screen.paragraphs),
         html.P([html.Strong(screen.figure), screen.caption], className="demo-figure"),
     ]
-    stand_ins = " ".join(notice.text for notice in own.run.notices if notice.kind == "stand_in")
+    # The last screen names the gain, so it carries every caveat.
+    small_print = [n.text for n in own.run.notices if n.kind == "stand_in" or number == len(story)]
     return html.Div(
         [
             html.Div(
@@ -66,7 +68,7 @@ def _draw(job_ids: list[str], run_ids: list[str], number: int) -> html.Div:
                 className="demo-screen",
             ),
             _steps(story, number, run_ids),
-            html.P(stand_ins, className="demo-small-print"),
+            html.P(" ".join(small_print), className="demo-small-print"),
         ],
         className="demo-story",
         **attributes(data_footnote=footnote(cases)),
@@ -81,7 +83,15 @@ def _enlarged(chart: Chart) -> Chart:
         for name in ("xaxis", "yaxis")
     }
     layout = old | axes | {"font": old["font"] | {"size": _FONT_PX}, "margin": old["margin"] | {"t": 44}}
-    return replace(chart, figure=chart.figure | {"layout": layout})
+    return replace(chart, figure={"data": list(map(_bolder, chart.figure["data"])), "layout": layout})
+
+
+def _bolder(trace: Trace) -> Trace:
+    sizes = {"line": "width", "marker": "size"}
+    drawn = {
+        part: size for part, size in sizes.items() if isinstance(trace.get(part, {}).get(size), int | float)
+    }
+    return trace | {part: trace[part] | {size: _BOLDER * trace[part][size]} for part, size in drawn.items()}
 
 
 def _steps(story: list[Screen], number: int, run_ids: list[str]) -> html.Nav:

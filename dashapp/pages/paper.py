@@ -45,9 +45,9 @@ def layout(visit: Visit) -> html.Div:
 
 def _invitation() -> html.Div:
     text = (
-        "One button solves its five cases: three ways of calling households, then no battery, then a battery for "
-        "arbitrage only. You get our Table 2 beside the paper's, its three claims beside ours, and what each plan "
-        "earns on fresh days. Each seed draws other households and other wind."
+        "One button solves its five cases: three ways of calling households, then no battery, then a battery "
+        "for arbitrage only. You get our Table 2 beside the paper's, its three claims beside ours, and what "
+        "each plan earns on fresh days. Each seed draws other households and other wind."
     )
     return empty_state("Does the paper's result hold?", text, icon_name="book")
 
@@ -55,7 +55,7 @@ def _invitation() -> html.Div:
 def _body(seeds: str) -> Any:
     run_ids = whole_seeds(saved_paper(seeds))
     if not run_ids:
-        return empty_state("The first seed is not solved yet", "The results appear once its five cases are.")
+        return empty_state("No seed is solved yet", "The results appear once the five cases of one are.")
     side_by_side = link("Compare the first seed's runs", f"/compare?runs={','.join(run_ids[: len(CASES)])}")
     return stack(briefing_view(briefing_for({"paper": seeds})), html.P(side_by_side, className="small"))
 
@@ -75,6 +75,7 @@ def start(_clicks: int, seeds: str) -> None:
     Output("paper-body", "children"),
     Input("paper-batch-mark", "data"),
     State("paper-batch-key", "data"),
+    running=_STATUS.pause,
     prevent_initial_call=True,
 )
 def redraw(_mark: list[str], seeds: str) -> Any:

@@ -41,6 +41,14 @@ def mean_incentive(run: Run) -> float | None:
     return paid / offered_mwh if offered_mwh > _NEGLIGIBLE_MWH else None
 
 
+def household_payment(run: Run) -> float | None:
+    """What a household of the mean size is paid for one hour with its air conditioner off."""
+    incentive, households = mean_incentive(run), sum(site.households for site in run.enrolment)
+    if incentive is None or not households:
+        return None
+    return incentive * sum(site.households * site.mean_kw for site in run.enrolment) / households / 1000
+
+
 def storage_mwh(run: Run) -> float:
     return sum(site.battery.capacity_mwh for site in run.problem.sites if site.battery)
 

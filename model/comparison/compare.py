@@ -32,7 +32,7 @@ class Comparison:
     def cautions(self) -> list[str]:
         """What a reader must know before trusting the figures."""
         unpaired = [
-            f"{describe(contrast)} It stands beside the others with no interval, and is left out of the verdict."
+            f"{describe(contrast)} It has no interval, and is left out of the verdict."
             for contrast in self.contrasts
             if contrast.obstacle
         ]
@@ -46,7 +46,7 @@ class Comparison:
 
 def check_case_count(cases: int) -> None:
     if not 2 <= cases <= MOST_CASES:
-        raise InputError(f"A comparison takes 2 to {MOST_CASES} different runs, but there are {cases}.")
+        raise InputError(f"A comparison takes 2 to {MOST_CASES} different runs, not {cases}.")
 
 
 def compare(cases: Sequence[Case], basis: Basis = "earned", terms: Terms | None = None) -> Comparison:

@@ -68,7 +68,7 @@ class Contrast:
         return bool(case and max(abs(case.capital_cost), abs(case.yearly_cost)) > 0.005)
 
     def shows_in_npv(self, lead: float) -> bool:
-        """Whether a lead in NPV is more than sampling error and the solver's gap could make between these two."""
+        """Whether a lead in NPV is more than sampling error or the solver's gap could explain."""
         case = self.investment
         if case is None:
             return False

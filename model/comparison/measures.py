@@ -6,7 +6,7 @@ from typing import Self
 from model.comparison.case import bid_mwh, deviation_ratio, peak_to_valley_cut_mw
 from model.comparison.pairing import solver_slack
 from model.formats import money, number
-from model.investment import investment_case
+from model.investment import InvestmentCase, investment_case
 from model.run import Run
 from model.schema import Floats
 from model.settlement.fresh import Estimate
@@ -61,8 +61,9 @@ class Reading:
     slack: dict[str, float]
     """Of the same measures: how much the solver's gap leaves open."""
     draws: str | None
-    costs: tuple[float, float]
-    """To build, and a year to run."""
+    investment: InvestmentCase | None
+    """Against no battery and no programme."""
+    terms: Investment
     warnings: tuple[str, ...]
 
     @classmethod
@@ -72,12 +73,9 @@ class Reading:
         values |= {} if ratio is None else {"deviation": 100 * ratio}
         warnings = tuple(notice.text for notice in run.notices if notice.kind == "warning")
         if fresh is None:
-            return cls(values, {}, {}, None, (0, 0), warnings)
-        case, gain, slack = (
-            investment_case(run, terms=terms),
-            fresh.daily - fresh.do_nothing.daily,
-            solver_slack(run),
-        )
+            return cls(values, {}, {}, None, None, terms, warnings)
+        case, slack = investment_case(run, terms=terms), solver_slack(run)
+        gain = fresh.daily - fresh.do_nothing.daily
         days_in_life = case.days_per_year * case.annuity
         return cls(
             values
@@ -85,7 +83,8 @@ class Reading:
             {"gain": gain, "profit": fresh.daily, "npv": case.npv + days_in_life * (gain - gain.mean())},
             {"gain": slack, "profit": slack, "npv": days_in_life * slack},
             fresh.draws,
-            (case.capital_cost, case.yearly_cost),
+            case,
+            terms,
             warnings,
         )
 

@@ -54,6 +54,7 @@ def paired_difference(run: Run, baseline: Run) -> Estimate | None:
 
 
 def solver_slack(*runs: Run) -> float:
-    """How much more any of these plans could earn, by the solver's proof. A smaller difference is no finding."""
-    proved = [run.bound - run.objective for run in runs if run.status == "optimal" and run.bound is not None]
-    return max([0.005, *proved])
+    """How much the solver may have left on the table in any of these. A smaller difference is no finding."""
+    ceilings = ({"optimal": run.bound, "verified": run.estimate}.get(run.status) for run in runs)
+    left = [top - run.objective for run, top in zip(runs, ceilings, strict=True) if top is not None]
+    return max([0.005, *left])

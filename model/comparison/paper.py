@@ -10,7 +10,7 @@ import numpy as np
 from model.comparison.case import peak_to_valley_cut_mw
 from model.comparison.verdict import Verdict
 from model.errors import InputError
-from model.formats import count, listing, percent
+from model.formats import count, listing, number, percent
 from model.run import Run
 from model.schema import Floats
 from model.study.changes import with_changes
@@ -64,11 +64,15 @@ class Claim:
     by_seed: Floats
     on_fresh_days: float | None
 
-    def standing(self, figure: float) -> str:
-        if abs(figure - self.paper) <= CLAIM_TOLERANCE * self.paper:
+    def near(self, figure: float) -> bool:
+        return abs(figure - self.paper) <= CLAIM_TOLERANCE * self.paper
+
+    @property
+    def standing(self) -> str:
+        if self.near(self.ours):
             return "holds"
-        if figure > 0:
-            return f"does not hold: ours is {'larger' if figure > self.paper else 'smaller'}"
+        if self.ours > 0:
+            return f"does not hold: ours is {'larger' if self.ours > self.paper else 'smaller'}"
         return "does not hold"
 
 
@@ -137,11 +141,20 @@ class Reproduction:
             f"{'of' if worst <= TOTALS_TOLERANCE else 'from'} the paper's"
             + (f", but the order {listing(broken)} does not hold." if broken else ", in the same order.")
         )
-        holding = sum(claim.standing(claim.ours) == "holds" for claim in self.claims)
+        holding = sum(claim.near(claim.ours) for claim in self.claims)
         kept = self.gain.mean(axis=0) / self.promised_gain.mean(axis=0)
+        lost = [
+            f"The claim of {number(claim.paper)}{claim.unit} holds only on the scenarios planned on: on "
+            f"fresh days ours is {number(claim.on_fresh_days)}{claim.unit}."
+            for claim in self.claims
+            if claim.on_fresh_days is not None
+            and claim.near(claim.ours)
+            and not claim.near(claim.on_fresh_days)
+        ]
         reasons = (
             f"Over {count(self.seeds, 'seed')}, {holding} of its {len(self.claims)} claims "
             f"come{'s' * (holding == 1)} within {percent(CLAIM_TOLERANCE)} of its figure.",
+            *lost,
             f"On fresh days, plans made on ten scenarios earn {percent(kept.min())} to {percent(kept.max())} "
             "of the gain that they promise.",
         )

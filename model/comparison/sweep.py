@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, model_validator
 
 from model.comparison.axes import MOST_POINTS, Axis, Level, as_changes, input_label, sweepable_input
 from model.errors import Fault, InputError
+from model.formats import count
 from model.schema import Record
 from model.study.changes import value_text, with_changes
 from model.study.inputs import Input, inputs_of
@@ -61,6 +62,10 @@ class Sweep(Record):
             return "What matters most"
         return " × ".join(self.label(axis.key) for axis in self.axes)
 
+    @property
+    def extent(self) -> str:
+        return f"{count(len(self.points), 'point')} from {self.study.name or 'an untitled study'}"
+
     def label(self, key: str) -> str:
         return input_label(self.inputs[key])
 
@@ -83,7 +88,7 @@ class Sweep(Record):
 
 
 def make_sweep(study: Study, axes: Sequence[Axis], shape: Shape | None = None) -> Sweep:
-    """Every point is checked before any is solved. Without a shape, one axis is a curve and two a heat map."""
+    """Every point is checked before any is solved. By default one axis is a curve and two a heat map."""
     if not axes or (shape is None and len(axes) > 2):
         raise InputError("Vary one input for a curve, or two for a heat map. For more, ask for a tornado.")
     shape = shape or ("curve" if len(axes) == 1 else "heat_map")

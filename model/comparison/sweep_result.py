@@ -2,25 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from model.comparison.axes import INCENTIVE, Axis, Level, own_value
 from model.comparison.measures import MEASURES, Measure, Reading
+from model.comparison.sizing import Purchase, purchases, sizes_the_battery
 from model.comparison.sweep import Sweep
 from model.comparison.verdict import Verdict
-from model.formats import count, listing
+from model.formats import count, listing, money, number
 from model.schema import Floats
-
-_BOUGHT = ("battery.scale", "battery.enabled", "capacity_mwh", "charge_mw")
 
 
 def usual_measure(sweep: Sweep) -> Measure:
     """NPV wherever the sweep is about buying something."""
     keys = [] if sweep.shape == "tornado" else [axis.key for axis in sweep.axes]
-    return MEASURES[
-        "npv" if any(k.endswith(_BOUGHT) or k.startswith("investment.") for k in keys) else "gain"
-    ]
+    buying = any(sizes_the_battery(key) or key.startswith("investment.") for key in keys)
+    return MEASURES["npv" if buying else "gain"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,10 @@ class SweepResult:
     sweep: Sweep
     readings: Sequence[Reading | None]
     """One for each point: None until it is solved."""
+
+    @cached_property
+    def purchases(self) -> dict[int, Purchase]:
+        return purchases(self.sweep, self.readings)
 
     def values(self, measure: Measure) -> Floats:
         """NaN for a point that has no such result."""
@@ -65,13 +68,15 @@ class SweepResult:
         ranking, so_far = self.ranking(measure), "" if all(self.readings) else "So far: "
         if len(ranking) < 2 or (self.sweep.shape == "tornado" and not self.swings(measure)):
             return Verdict(None, f"Too few points have a result for {measure.phrase}{' yet' * bool(so_far)}.")
-        if self._close(ranking[0], ranking[-1], measure):
+        if all(self._close(ranking[0], point, measure) for point in ranking[1:]):
             reason = (
                 f"It is {self._text(ranking[0], measure)} at best, and every point is within noise of that."
             )
-            return Verdict(None, f"{so_far}{measure.label} does not depend on this.", (reason,))
-        sentences = self._of_tornado(measure) if self.sweep.shape == "tornado" else self._of_grid(measure)
-        return Verdict(None, so_far + sentences[0], (*sentences[1:], *self._of_costs(measure)))
+            sentences = [f"{measure.label} does not depend on this.", reason]
+        else:
+            sentences = self._of_tornado(measure) if self.sweep.shape == "tornado" else self._of_grid(measure)
+        reasons = (*sentences[1:], *self._of_costs(measure), *self._of_purchases())
+        return Verdict(None, so_far + sentences[0], reasons)
 
     def _reading(self, point: int) -> Reading:
         reading = self.readings[point]
@@ -130,10 +135,9 @@ class SweepResult:
             if np.isnan(values[[start, step]]).any():
                 return []
             noise = " (within noise)" * self._close(start, step, measure)
-            effects.append(
-                f"{self.sweep.describe({axis.key: level})} by {self._text(step, measure, start)}{noise}"
-            )
-        return [f"From {self._place(start)}, one step changes {measure.phrase}: to {'; to '.join(effects)}."]
+            change = self._text(step, measure, start)
+            effects.append(f"a step to {self.sweep.describe({axis.key: level})} gives {change}{noise}")
+        return [f"From {self._place(start)}, {listing(effects)}."]
 
     def _home_level(self, axis: Axis) -> Level:
         study = self.sweep.study
@@ -146,12 +150,27 @@ class SweepResult:
         """Daily figures always favour a bigger battery, so they never stand without the NPV."""
         npv = MEASURES["npv"]
         ranking = self.ranking(npv)
-        if len({self._reading(point).costs for point in ranking}) < 2:
+        cases = (self._reading(point).investment for point in ranking)
+        if len({(case.capital_cost, case.yearly_cost) for case in cases if case}) < 2:
             return []
         best = ranking[0]
         if measure is not npv:
             return [
-                f"The points differ in what they cost to build or run, which this leaves out. Counting that, NPV is "
-                f"highest at {self._place(best)}: {self._text(best, npv)}."
+                "The points differ in what they cost to build or run, which this leaves out. "
+                f"Counting that, NPV is highest at {self._place(best)}: {self._text(best, npv)}."
             ]
         return ["No point repays what it costs."] if self.values(npv)[best] < 0 else []
+
+    def _of_purchases(self) -> list[str]:
+        paybacks = {point: p.payback_years for point, p in self.purchases.items() if p.payback_years}
+        if not paybacks:
+            return ["A bigger battery earns nothing more, so it never pays back."] * bool(self.purchases)
+        point = min(paybacks, key=lambda point: paybacks[point])
+        purchase, currency = self.purchases[point], self.sweep.study.currency
+        smallest = self.sweep.points[purchase.against]
+        against = self.sweep.describe({key: smallest[key] for key in smallest if sizes_the_battery(key)})
+        return [
+            f"Against {against}, the quickest payback is {number(paybacks[point], 1)} years, at "
+            f"{self._place(point)}. That battery breaks even at {money(purchase.break_even_per_kw, currency)}"
+            f"/kW and {money(purchase.break_even_per_kwh, currency)}/kWh."
+        ]

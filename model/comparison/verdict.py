@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from model.comparison.case import Case
 from model.comparison.contrast import Contrast, Terms
-from model.formats import count, money, percent
+from model.formats import count, listing, money
 from model.investment import InvestmentCase
 
 _WORTH_NAMING = 0.1
@@ -56,10 +56,8 @@ def _by_profit(lead: Contrast, fair: Sequence[Contrast]) -> Verdict:
         reasons += [describe(c) for c in fair if c.case is lead.case and not c.within_noise]
         return Verdict(None, f"The difference between {best} and {second} is within noise.", tuple(reasons))
     if lead.investment is None and _batteries(lead.case) != _batteries(lead.baseline):
-        reasons.append(
-            "Their batteries differ, and without a replay there is no NPV to count what those cost."
-        )
-        return Verdict(None, f"{best} promises the most, before the cost of its batteries.", tuple(reasons))
+        reasons.append("Their batteries differ, and with no days to pair there is no NPV to count the cost.")
+        return Verdict(None, f"{best} comes out ahead, before the cost of its batteries.", tuple(reasons))
     if lead.difference is None:
         return Verdict(None, f"{best} comes out ahead, but no interval can say how surely.", tuple(reasons))
     return Verdict(lead.case, f"{best} wins.", tuple(reasons))
@@ -89,8 +87,8 @@ def _cost_sentence(contrast: Contrast, case: InvestmentCase) -> str:
         if abs(cost) >= 0.5
     ]
     return (
-        f"It costs {' and '.join(costs) or 'about the same'}: at {case.days_per_year:g} such days a year, over "
-        f"{count(case.life_years, 'year')} at {percent(case.discount_rate, 1)}, its NPV against "
+        f"It costs {' and '.join(costs) or 'about the same'}: at {case.days_per_year:g} such days a year, "
+        f"over {count(case.life_years, 'year')} at {100 * case.discount_rate:g}%, its NPV against "
         f"{quoted(contrast.baseline)} is {money(case.npv, case.currency, signed=True)}."
     )
 
@@ -105,7 +103,8 @@ def describe(contrast: Contrast) -> str:
     if abs(gain) < 0.005:
         return f"{case} {verb} the same as {baseline}."
     decimals = 0 if abs(gain) >= 20 else 2
-    sentence = f"{case} {verb} {money(abs(gain), currency, decimals)} a day {'more' if gain > 0 else 'less'} than {baseline}"
+    amount = f"{money(abs(gain), currency, decimals)} a day {'more' if gain > 0 else 'less'}"
+    sentence = f"{case} {verb} {amount} than {baseline}"
     if interval := contrast.difference:
         ends = (interval.low, interval.high) if gain > 0 else (-interval.high, -interval.low)
         sentence += f" (95% interval {' to '.join(money(end, currency, decimals) for end in ends)})"
@@ -124,8 +123,8 @@ def _causes(contrast: Contrast, decimals: int) -> str:
 
     changes = sorted(contrast.waterfall.by_activity().items(), key=lambda pair: -abs(pair[1]))
     named = [(what, size) for what, size in changes if abs(size) >= _WORTH_NAMING * abs(changes[0][1])]
-    helping = " and ".join(f"{what} ({amount(size)})" for what, size in named if size * gain > 0)
-    against = " and ".join(f"{what} ({amount(size)})" for what, size in named if size * gain < 0)
+    helping = listing([f"{what} ({amount(size)})" for what, size in named if size * gain > 0])
+    against = listing([f"{what} ({amount(size)})" for what, size in named if size * gain < 0])
     sentence = f"That comes from {helping or 'many small changes'}" + (
         f", against {against}." if against else "."
     )

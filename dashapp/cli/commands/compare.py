@@ -13,7 +13,8 @@ def command(
         list[str],
         typer.Argument(
             metavar="BASELINE OTHER...",
-            help="Run ids, run files, presets, studies or problems. `KEY=VALUE` is the baseline with that change.",
+            help="Run ids, run files, presets, studies or problems. `KEY=VALUE` is the baseline with that "
+            "change; put `;` between several.",
         ),
     ],
     out: OutOption = None,

@@ -25,9 +25,8 @@ def command(
     check_suffix(out.suffix.lower())
     check_writable(out)
     inputs = load_source(source, settings)
-    heading = [
-        f"{inputs.name or 'Untitled'}: written by loadbid {__version__} from {' '.join([source, *(settings or ())])}."
-    ]
+    asked = " ".join([source, *(settings or ())])
+    heading = [f"{inputs.name or 'Untitled'}: written by loadbid {__version__} from {asked}."]
     with progress() as control:
         problem = build_problem(inputs, None, control) if isinstance(inputs, Study) else inputs
     write_file(out, milp_bytes(problem, out.suffix.lower(), heading))

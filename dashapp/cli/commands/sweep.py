@@ -17,7 +17,8 @@ def command(
         list[str] | None,
         typer.Argument(
             metavar="[KEY[=VALUES]]...",
-            help="One input for a curve, two for a heat map: `tau=1,1.5,2`, `battery.scale=0:2:0.5`, or a key alone.",
+            help="One input for a curve, two for a heat map: `tau=1,1.5,2`, "
+            "`battery.scale=0:2:0.5`, or a key alone.",
         ),
     ] = None,
     tornado: Annotated[
@@ -27,7 +28,7 @@ def command(
         str,
         typer.Option(
             metavar="NAME",
-            help="What to rank by: gain, npv, profit, worst_days, planned_profit, bid, deviation or peak_cut.",
+            help="Rank by gain, npv, profit, worst_days, planned_profit, bid, deviation or peak_cut.",
         ),
     ] = "",
     out: OutOption = None,

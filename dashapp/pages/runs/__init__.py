@@ -26,14 +26,16 @@ def layout(visit: Visit) -> html.Div:
         id="runs-shelf", data=shelves, value="all", size="xs", **attributes(aria_label="Show")
     )
     return page(
-        page_header("Runs", html.Span(id="runs-count"), [actions.import_button()]),
+        page_header(
+            "Runs", html.Span("Every solve is kept here.", id="runs-count"), [actions.import_button()]
+        ),
         html.Div(id="runs-notice"),
         card(html.Div([row(search, shelf), actions.toolbar()], className="runs-tools"), listing.runs_grid()),
         actions.editor(),
         dcc.Store(id="runs-changed"),
         dcc.Store(id="runs-deleted"),
         dcc.Download(id="runs-download"),
-        dcc.Interval(id="runs-poll", interval=2000, disabled=True),
+        dcc.Interval(id="runs-poll", interval=listing.POLL_MS, disabled=True),
     )
 
 

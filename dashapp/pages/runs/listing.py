@@ -6,12 +6,14 @@ import dash_ag_grid as dag
 from dash import Input, Output, callback
 
 from dashapp.batches import PAPER, SWEEP
+from dashapp.components.batch_status import pausing
 from dashapp.components.tables import grid, text_column
 from dashapp.runs import RunInfo
 from dashapp.workspace import workspace
 from model.formats import count, moment, money
 
 SHELVES = {"all": "All", "own": "Single", SWEEP: "Sweeps", PAPER: "Paper", "deleted": "Deleted"}
+POLL_MS = 2000
 _MOST_ROWS = 2000
 _STATES = {"queued": "Waiting", "running": "Solving", "done": "Done"}
 _ORIGINS = {"": "Plan", SWEEP: "Sweep", PAPER: "Paper", "import": "Imported"}
@@ -25,7 +27,7 @@ def _shown_as_text(field: str, title: str, **settings: Any) -> dict[str, Any]:
 
 def runs_grid() -> dag.AgGrid:
     columns = [
-        text_column("name", "Name", cellRenderer="RunLink", flex=3, minWidth=200, tooltipField="name"),
+        text_column("name", "Name", cellRenderer="RunLink", flex=4, minWidth=200, tooltipField="name"),
         text_column("note", "Note", flex=2, tooltipField="note"),
         _shown_as_text("gain", "Gain a day", type="rightAligned", width=105),
         _shown_as_text("profit", "Profit a day", type="rightAligned", width=110),
@@ -37,7 +39,7 @@ def runs_grid() -> dag.AgGrid:
     options = {
         "rowSelection": {"mode": "multiRow", "enableClickSelection": True},
         "enableBrowserTooltips": True,
-        "overlayNoRowsTemplate": "No runs here.",
+        "localeText": {"noRowsToShow": "No runs here."},
     }
     height = {"height": "max(320px, calc(100vh - 262px))"}
     return grid("runs-grid", columns, [], options=options, getRowId="params.data.id", style=height)
@@ -69,6 +71,7 @@ def _row(info: RunInfo) -> dict[str, Any]:
     Input("runs-shelf", "value"),
     Input("runs-changed", "data"),
     Input("runs-poll", "n_intervals"),
+    running=pausing("runs-poll", POLL_MS),
 )
 def list_runs(text: str | None, shelf: str, *_: Any) -> tuple[list[dict[str, Any]], str, bool]:
     origin = shelf if shelf in (SWEEP, PAPER) else None

@@ -16,7 +16,6 @@ from model.comparison import axes
 from model.comparison.axes import Axis
 from model.comparison.sweep import Shape, Sweep, make_sweep
 from model.errors import InputError
-from model.formats import count
 from model.study.changes import value_text
 from model.study.files import preset, preset_names
 from model.study.schema import Study
@@ -146,9 +145,7 @@ def _earlier(shown_id: str | None) -> html.Div | None:
     links = []
     for sweep_id in workspace().saved.ids(SWEEP)[:_MOST_EARLIER]:
         sweep = saved_sweep(sweep_id).sweep
-        detail = html.Span(
-            f"{count(len(sweep.points), 'point')} from {sweep.study.name}", className="muted small"
-        )
+        detail = html.Span(sweep.extent, className="muted small")
         links.append(
             link([sweep.title, detail], f"/sweep?sweep={sweep_id}", "current" * (sweep_id == shown_id))
         )

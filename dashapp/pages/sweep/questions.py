@@ -33,7 +33,7 @@ def questions() -> html.Div:
         )
         for i, (question, answer, _) in enumerate(_QUESTIONS)
     ]
-    lede = "How sensitive is the result? Ask one of these of the study on the left, or set up your own sweep there."
+    lede = "How sensitive is the result? Pick a study on the left, then a question or a sweep of your own."
     return stack(page_header("Sweep", lede), columns(*cards))
 
 

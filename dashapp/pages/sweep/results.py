@@ -19,7 +19,6 @@ from dashapp.navigation import go_to, set_address
 from model.comparison.measures import MEASURES
 from model.comparison.sweep import Sweep
 from model.errors import InputError
-from model.formats import count
 
 
 def _batch(sweep_id: str) -> Batch:
@@ -41,10 +40,10 @@ def results(sweep: Sweep, query: Query) -> html.Div:
         w=240,
         **attributes(aria_label="Result shown"),
     )
-    lede = f"{count(len(sweep.points), 'point')} from {sweep.study.name or 'an untitled study'}. Click one to open its run."
+    lede = f"{sweep.extent}. Click one to open its run."
     return stack(
         page_header(sweep.title, lede, [measure, export_menu(query=query)]),
-        card(terms_form("sweep-term", sweep.study, query)),
+        card(terms_form("sweep", sweep.study, query)),
         _STATUS(query["sweep"]),
         html.Div(_body(query), id="sweep-body"),
     )
@@ -69,8 +68,9 @@ def _body(query: Query) -> Any:
     Output(QUERY, "data", allow_duplicate=True),
     Input("sweep-batch-mark", "data"),
     Input("sweep-result", "value"),
-    Input({"sweep-term": ALL}, "value"),
+    Input({"term": ALL, "on": "sweep"}, "value"),
     State(QUERY, "data"),
+    running=_STATUS.pause,
     prevent_initial_call=True,
 )
 def redraw(_mark: list[str], result: str, terms: list[str | None], query: Query) -> tuple[Any, Query]:
