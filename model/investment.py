@@ -31,7 +31,7 @@ class InvestmentCase(Record):
     payback_years: float | None
     """Undiscounted. None if it never pays back."""
     break_even_share: float | None
-    """The share of both battery prices at which the NPV is zero. None if no positive price gives that."""
+    """The share of both battery prices at which the NPV is zero. None if there is no such price."""
     break_even_per_kw: float | None
     break_even_per_kwh: float | None
 
@@ -80,7 +80,9 @@ def investment_case(run: Run, baseline: Run | None = None, terms: Investment | N
     yearly, low, high = (
         terms.days_per_year * gain - yearly_cost for gain in (daily.mean, daily.low, daily.high)
     )
-    share = yearly * factor / capital if yearly * capital > 0 else None
+    # Against nothing, the gain is the households' too, and would flatter the batteries.
+    is_the_batteries = baseline is not None or not any(site.households for site in run.enrolment)
+    share = yearly * factor / capital if is_the_batteries and yearly * capital > 0 else None
     return InvestmentCase(
         days_per_year=terms.days_per_year,
         life_years=terms.life_years,

@@ -8,7 +8,13 @@ import numpy as np
 from model import load_study, run_study, with_changes
 from model.control import Control
 from model.residents.programme import Programme
+from model.study.files import parse_toml
+from model.study.schema import make_study
 from model.study.sources import Attachment
+
+
+def parse_study(content, source=""):
+    return make_study(parse_toml(content, source), source)
 
 
 def small(changes=None):

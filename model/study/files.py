@@ -1,4 +1,4 @@
-"""Reading a study from a preset, from TOML text or from a file on disk."""
+"""Reading a study from a preset or from a TOML file."""
 
 import codecs
 import os
@@ -43,11 +43,6 @@ def preset(name: str = "default") -> Study:
         raise InputError(f"There is no preset {name!r}. The presets are {', '.join(preset_names())}.")
     folder = resource_folder("data") / "presets"
     return _from_document(parse_toml((folder / f"{name}.toml").read_bytes(), name), folder, name, {})
-
-
-def parse_study(content: bytes | str, source: str = "") -> Study:
-    """For text from anywhere: a path in it is refused, never opened."""
-    return make_study(parse_toml(content, source), source)
 
 
 def load_study(source: str | os.PathLike[str] = "default", changes: Mapping[str, Any] | None = None) -> Study:

@@ -5,8 +5,8 @@ import pytest
 
 import model
 from model.residents.methods import METHODS
-from model.study.files import parse_study
 from model.study.reference import reference
+from tests.studies import parse_study
 
 ROOT = Path(__file__).parents[2]
 

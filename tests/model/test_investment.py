@@ -48,6 +48,11 @@ def test_without_a_baseline_the_programme_is_paid_for_too():
     assert case.npv_low < case.npv < case.npv_high
 
 
+def test_the_households_gain_never_sets_a_batterys_break_even_price():
+    assert investment_case(solved(small())).break_even_per_kwh is None
+    assert investment_case(solved(small({"residents.households": 0}))).break_even_per_kwh > 0
+
+
 def test_a_loss_never_pays_back_and_has_no_break_even_price():
     case = investment_case(earning({}, [0, 0]), earning({"battery.enabled": False}, [1, 1]), TERMS)
     assert (case.payback_years, case.break_even_per_kwh) == (None, None)

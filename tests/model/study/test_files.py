@@ -5,9 +5,9 @@ import random
 import pytest
 
 from model import InputError, Study, load_study, with_changes
-from model.study.files import parse_study, preset, preset_names
+from model.study.files import preset, preset_names
 from model.study.writing import study_files, study_toml
-from tests.studies import series, small
+from tests.studies import parse_study, series, small
 
 
 def saved(study, folder):

@@ -9,10 +9,11 @@ from model import limits
 from model.cache import MemoryCache
 from model.errors import InputError
 from model.study.changes import with_changes
-from model.study.files import load_study, parse_study
+from model.study.files import load_study
 from model.study.sources import Attachment, NetworkSource, SeriesSource
 from model.validation import validate
 from tests.model.readers.samples import DAY, INPUTS, levels, text
+from tests.studies import parse_study
 
 LOAD = Attachment("load.csv", text("Start,MW", "{start:%F %R},{mw}").encode())
 TRIANGLE = Attachment.from_path(INPUTS / "plain.m")
