@@ -17,6 +17,7 @@
   const open = (href) => {
     history.pushState({}, "", href);
     scrollTo(0, 0);
+    document.querySelector("main").focus({ preventScroll: true });
     showPage();
   };
   addEventListener("popstate", showPage);
@@ -33,6 +34,17 @@
       open(link.href);
     }
   });
+
+  // A control that is drawn anew would drop the keyboard's focus, and its user would start again from the top.
+  let focused = null;
+  let byKeyboard = false;
+  addEventListener("keydown", () => (byKeyboard = true), true);
+  addEventListener("pointerdown", () => (byKeyboard = false), true);
+  addEventListener("focusin", (event) => (focused = event.target));
+  new MutationObserver(() => {
+    if (!byKeyboard || !focused?.id || focused.isConnected || document.activeElement !== document.body) return;
+    document.getElementById(focused.id)?.focus({ preventScroll: true });
+  }).observe(document, { childList: true, subtree: true });
 
   // Dash drops a callback whose request fails, which would leave a progress bar running for ever.
   const send = window.fetch;

@@ -41,8 +41,8 @@ class PlanView:
     def price(self, value: float) -> str:
         return formats.price(value, self.currency)
 
-    def money(self, value: float, *, signed: bool = False) -> str:
-        return formats.money(value, self.currency, signed=signed)
+    def money(self, value: float, *, decimals: int = 0, signed: bool = False) -> str:
+        return formats.money(value, self.currency, decimals, signed=signed)
 
 
 class RunView(PlanView):

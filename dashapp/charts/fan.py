@@ -34,8 +34,8 @@ def fan_traces(
     """`row` picks one of bands that are [site, hour]."""
     unseen = {"decimals": decimals, "width": 0, "showlegend": False}
     return [
-        *step_band("90% of days", bands.p05[row], bands.p95[row], colour, opacity=0.14),
-        *step_band("50% of days", bands.p25[row], bands.p75[row], colour, opacity=0.3),
+        *step_band("90% of days", bands.p05[row], bands.p95[row], colour, opacity=0.18),
+        *step_band("50% of days", bands.p25[row], bands.p75[row], colour, opacity=0.34),
         steps("95th percentile", bands.p95[row], colour, unit, **unseen),
         steps("Mean", bands.mean[row], colour, unit, decimals=decimals, legendrank=1),
         steps("5th percentile", bands.p05[row], colour, unit, **unseen),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dashapp.charts.theme import Figure, Trace, axis, band, escape, figure, hover, line, values
+from dashapp.charts.theme import Figure, Trace, band, escape, figure, hover, line, values, x_axis
 from model.schema import Floats, Ints
 
 # A step's ends lie just inside its hour, so that hovering over them names that hour.
@@ -18,18 +18,24 @@ def plain_clock(hours: int) -> list[str]:
     return [f"{hour:02d}:00" for hour in range(hours + 1)]
 
 
+def clock_ticks(clock: Sequence[str]) -> list[int]:
+    """The hour boundaries to label: round clock times, also after the clocks have changed."""
+    every = 3 if len(clock) > 17 else 2 if len(clock) > 9 else 1
+    return [t for t, time in enumerate(clock) if int(time[:2]) % every == 0 and not time.endswith("*")]
+
+
 def hourly_figure(
     traces: list[Trace], clock: Sequence[str], y: str | dict[str, Any], **layout: Any
 ) -> Figure:
     """`clock` has the time at each hour boundary: one more than there are hours."""
     hours = len(clock) - 1
-    ticks = list(range(0, hours + 1, 4 if hours > 12 else 2 if hours > 6 else 1))
+    ticks = clock_ticks(clock)
     names = {f"{t:.2f}": time for t, time in enumerate(clock)} | {
         f"{t + offset:.2f}": f"{clock[t]}–{clock[t + 1]}"
         for t in range(hours)
         for offset in (_START, _MIDDLE, _END)
     }
-    x = axis(
+    x = x_axis(
         range=[0, hours],
         tickvals=ticks,
         ticktext=[clock[t] for t in ticks],
@@ -37,11 +43,8 @@ def hourly_figure(
         automargin=False,
         hoverformat=".2f",
         labelalias=names,
-        showgrid=False,
-        showline=True,
-        zeroline=False,
     )
-    return figure(traces, x, y, **{"barmode": "relative"} | layout)
+    return figure(traces, x, y, **{"barmode": "relative", "meta": "clock"} | layout)
 
 
 def _step_points(series: Floats) -> tuple[Floats, Ints]:

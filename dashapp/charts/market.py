@@ -13,11 +13,13 @@ from dashapp.charts.theme import (
     Chart,
     Trace,
     axis,
+    colour_bar,
     escape,
     figure,
     line,
     site_colour,
     values,
+    x_axis,
 )
 from dashapp.run_view import RunView
 from model.formats import count, number
@@ -65,31 +67,31 @@ def price_curve(view: RunView, market: MarketView, site: int, hour: int) -> Char
         else f"The plan takes your net load from {number(idle_mw, 1)} to {number(plan_mw, 1)} MW, "
         f"and {effect}."
     )
-    x = axis(
-        "Net load of all your sites, MW", showgrid=False, showline=True, zeroline=False, hoverformat=",.1f"
-    )
-    return Chart("Price against your net load", finding, figure(traces, x, unit))
+    x = x_axis("Net load of all your sites, MW", hoverformat=",.1f")
+    return Chart(f"Price at {view.site_names[site]} against your net load", finding, figure(traces, x, unit))
 
 
 def wind(view: RunView, fan: Fan) -> Chart:
     bands = fan.bands
     hour = int((bands.p95 - bands.p05).argmax())
-    finding = f"Wind averages {number(bands.mean.mean())} MW over {count(fan.days, 'day')}."
-    if fan.days > 1:
-        finding += (
-            f" It is least certain at {view.clock[hour]}: nine days in ten it lies between "
-            f"{number(bands.p05[hour])} and {number(bands.p95[hour])} MW."
-        )
+    title, y = "Wind, all farms", axis("Available wind, MW", rangemode="tozero")
+    if fan.days == 1:
+        finding = f"Wind averages {number(bands.mean.mean())} MW on the one day planned on."
+        return Chart(title, finding, hourly_figure([steps("Wind", bands.mean, GAIN, "MW")], view.clock, y))
+    finding = (
+        f"Wind averages {number(bands.mean.mean())} MW over {count(fan.days, 'day')}. It is least certain at "
+        f"{view.clock[hour]}: nine days in ten it lies between "
+        f"{number(bands.p05[hour])} and {number(bands.p95[hour])} MW."
+    )
     traces = fan_traces(bands, GAIN, "MW", decimals=0)
     if fan.few_days is not None:
         used = "planned on" if len(fan.few_days) == view.problem.scenarios else "that a reduction would keep"
         name = f"The {count(len(fan.few_days), 'scenario')} {used}"
-        look = {"width": 1, "opacity": 0.8, "legendgroup": name, "hoverinfo": "skip", "hovertemplate": None}
+        look = {"width": 1, "opacity": 0.6, "legendgroup": name, "hoverinfo": "skip", "hovertemplate": None}
         traces += [
             steps(name, mw, ALTERNATIVE, "MW", showlegend=not i, **look) for i, mw in enumerate(fan.few_days)
         ]
-    y = axis("Available wind, MW", rangemode="tozero")
-    return Chart("Wind, all farms", finding, hourly_figure(traces, view.clock, y))
+    return Chart(title, finding, hourly_figure(traces, view.clock, y))
 
 
 def price_history(view: RunView) -> Chart:
@@ -124,8 +126,8 @@ def past_days(view: RunView) -> Chart:
         "zmin": low,
         "zmax": max(high, low + 1),
         "colorscale": SEQUENTIAL,
-        "colorbar": {"title": {"text": escape(view.price_unit)}, "thickness": 10, "outlinewidth": 0},
+        "colorbar": colour_bar(view.price_unit),
         "hovertemplate": f"Day %{{y}}, %{{x}}<br>%{{z:,.1f}} {escape(view.price_unit)}<extra></extra>",
     }
-    y = axis("Past day", showgrid=False, zeroline=False)
+    y = axis("Past day, from the oldest", showgrid=False, zeroline=False, ticks="")
     return Chart("The days planned on", finding, hourly_figure([cells], view.clock, y, hovermode="closest"))

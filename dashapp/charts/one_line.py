@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dashapp.charts.theme import (
     GAIN,
@@ -13,6 +14,7 @@ from dashapp.charts.theme import (
     Chart,
     Trace,
     axis,
+    colour_bar,
     escape,
     figure,
     site_colour,
@@ -22,7 +24,7 @@ from dashapp.charts.theme import (
 from dashapp.run_view import RunView
 from model.formats import listing, number
 from model.market.view import MarketView
-from model.schema import Floats, Ints
+from model.schema import Floats
 
 _LABELLED_UP_TO_BUSES = 60
 _ARROWS_UP_TO_LINES = 250
@@ -53,18 +55,12 @@ def one_line_diagram(view: RunView, market: MarketView, positions: Floats, hour:
         "colorscale": SEQUENTIAL,
         "cmin": low,
         "cmax": max(high, low + 1),
-        "colorbar": {
-            "title": {"text": escape(view.price_unit)},
-            "thickness": 10,
-            "len": 0.6,
-            "outlinewidth": 0,
-        },
+        "colorbar": colour_bar(view.price_unit, len=0.6, xpad=8),
     }
-    margin = 0.06 * np.ptp(positions, axis=0) + 0.01
-    x, y = (
-        axis(visible=False, range=[positions[:, i].min() - margin[i], positions[:, i].max() + margin[i]])
-        for i in (0, 1)
-    )
+    # Labels stand to the right of their buses, and must keep clear of the colour bar.
+    span = np.ptp(positions, axis=0) + 0.1
+    corners = positions.min(axis=0) - 0.06 * span, positions.max(axis=0) + [0.17, 0.07] * span
+    x, y = (axis(visible=False, range=values(limits)) for limits in np.transpose(corners))
     drawn = figure(
         [trace for trace in traces if trace["x"]],
         x,
@@ -123,11 +119,7 @@ def _line_traces(view: RunView, market: MarketView, ends: Floats, hour: int) -> 
         for rank, width in enumerate(_LINE_WIDTHS)
     ]
     traces.append(_segments(ends[binds], LOSS, 4, name="Line at its limit"))
-    arrowed = np.flatnonzero(binds | (len(ends) <= _ARROWS_UP_TO_LINES))
-    return [
-        *traces,
-        _arrows(view, ends, flow_mw, arrowed, [LOSS if binds[row] else NEUTRAL for row in arrowed]),
-    ]
+    return [*traces, _arrows(view, ends, flow_mw, binds)]
 
 
 def _segments(ends: Floats, colour: str, width: float, **settings: Any) -> Trace:
@@ -135,8 +127,9 @@ def _segments(ends: Floats, colour: str, width: float, **settings: Any) -> Trace
     return _points(points, mode="lines", line={"color": colour, "width": width}, hoverinfo="skip", **settings)
 
 
-def _arrows(view: RunView, ends: Floats, flow_mw: Floats, rows: Ints, colours: list[str]) -> Trace:
+def _arrows(view: RunView, ends: Floats, flow_mw: Floats, binds: NDArray[np.bool_]) -> Trace:
     """Each arrow follows an unseen point upstream of it, from which Plotly takes its direction."""
+    rows = np.flatnonzero(binds | (len(ends) <= _ARROWS_UP_TO_LINES))
     points, texts = [], []
     for row in rows:
         line = view.problem.lines[row]
@@ -145,12 +138,13 @@ def _arrows(view: RunView, ends: Floats, flow_mw: Floats, rows: Ints, colours: l
         limit = "no limit" if line.limit_mw is None else f"limit {number(line.limit_mw)} MW"
         points += [start + 0.55 * (end - start), start + 0.56 * (end - start)]
         texts += [f"Bus {source} to bus {sink}<br>{number(abs(flow_mw[row]), 1)} MW, {limit}"] * 2
-    size = 10 if len(view.problem.buses) <= _LABELLED_UP_TO_BUSES else 6
+    usual = 10 if len(view.problem.buses) <= _LABELLED_UP_TO_BUSES else 6
+    sizes = ((usual + 6 * binds[rows]) * (np.abs(flow_mw[rows]) >= 0.05)).tolist()
     marker = {
         "symbol": "arrow",
         "angleref": "previous",
-        "size": [shown for row in rows for shown in (0, size * bool(abs(flow_mw[row]) >= 0.05))],
-        "color": [colour for colour in colours for _ in range(2)],
+        "size": [shown for size in sizes for shown in (0, size)],
+        "color": np.repeat(np.where(binds[rows], LOSS, NEUTRAL), 2).tolist(),
         "opacity": 1,
         "line": {"width": 0},
     }
@@ -180,7 +174,13 @@ def _bus_traces(view: RunView, market: MarketView, positions: Floats, size: floa
     labelled = [row for row, bus in enumerate(buses) if bus in special or len(buses) <= _LABELLED_UP_TO_BUSES]
     names = [f"<b>{buses[row]}</b>" if buses[row] in special else str(buses[row]) for row in labelled]
     if np.ptp(lmp) >= _VISIBLE_SPREAD:
-        names = [f"{name} ({number(lmp[row])})" for name, row in zip(names, labelled, strict=True)]
+        # Behind one full line, most buses share a price. It is written only at the sites.
+        prices = [escape(view.money(price, decimals=int(np.ptp(lmp) < 10))) for price in lmp]
+        usual, sharing = Counter(prices).most_common(1)[0]
+        sites = {site.bus for site in view.problem.sites}
+        for i, row in enumerate(labelled):
+            if prices[row] != usual or 2 * sharing <= len(buses) or buses[row] in sites:
+                names[i] += f" ({prices[row]})"
     labels = {
         "mode": "markers+text",
         "text": names,
@@ -190,7 +190,6 @@ def _bus_traces(view: RunView, market: MarketView, positions: Floats, size: floa
     }
     key = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": "Bus with units"}
     return [
-        _points(positions[labelled], hoverinfo="skip", showlegend=False, **labels),
         _points(
             positions,
             marker=marker,
@@ -198,6 +197,7 @@ def _bus_traces(view: RunView, market: MarketView, positions: Floats, size: floa
             hoverinfo="text",
             showlegend=False,
         ),
+        _points(positions[labelled], hoverinfo="skip", showlegend=False, **labels),
         key | {"marker": {"symbol": "square", "size": 10, "color": NEUTRAL}},
     ]
 

@@ -20,6 +20,7 @@ from model.formats import count, number, percent
 from model.schema import Floats
 
 NO_BIDS = "The plan makes no bid here: no offer would pay for its incentive and its deviation."
+NO_DEVIATION = "With no bid, there is nothing to deviate from."
 _VISIBLE_PRICE_MOVE = 0.05
 
 
@@ -76,7 +77,7 @@ def _price_finding(view: RunView, planned: Floats, idle: Floats) -> str:
 def deviation(view: RunView) -> Chart:
     title, plan, ratio = "Expected deviation from the bid", view.plan, view.deviation_ratio
     if ratio is None:
-        return nothing_to_show(title, "With no bid, there is nothing to deviate from.")
+        return nothing_to_show(title, NO_DEVIATION)
     shortfall, cover = view.total(plan.shortfall_mw), view.total(plan.cover_mw)
     traces = [
         bars("Excess", view.total(plan.excess_mw), NEUTRAL, "MW", decimals=2),
@@ -84,7 +85,7 @@ def deviation(view: RunView) -> Chart:
     ]
     finding = f"Residents miss the bids by {percent(ratio, 1)}."
     if cover.sum() > NEGLIGIBLE_MW:
-        traces.append(bars("Shortfall covered by the battery", -cover, PLAN, "MW", decimals=2))
+        traces.append(bars("Covered by battery", -cover, PLAN, "MW", decimals=2))
         finding += f" The battery covers {percent(cover.sum() / shortfall.sum())} of the shortfall."
     return Chart(title, finding, hourly_figure(traces, view.clock, "Delivered less bid, MW"))
 

@@ -15,19 +15,19 @@ from dashapp.charts.theme import (
     figure,
     line,
     nothing_to_show,
+    x_axis,
 )
-from model.formats import count, money, number, percent, price
+from model.formats import count, listing, money, number, percent, price
 from model.residents.views import DeviationView, IncentiveView, LearningView, ResponseView
 from model.schema import Floats
 from model.study.sections import Residents
 
 METHOD_NAMES = {"random": "Random", "offline": "Offline (ideal)", "cmab": "CMAB", "thompson": "Thompson"}
 
-_TARGET = "Target, MW"
 _INCENTIVE_RAMP = np.array([(232, 176, 30), (110, 190, 90), (22, 160, 160), (50, 115, 220), (140, 80, 200)])
 
 
-def _method_name(method: str) -> str:
+def method_name(method: str) -> str:
     return METHOD_NAMES.get(method, method)
 
 
@@ -45,28 +45,28 @@ def _incentive_colours(levels: int) -> list[str]:
 
 
 def _target_axis() -> dict[str, object]:
-    return axis(
-        _TARGET, showgrid=False, showline=True, zeroline=False, hoverformat=",.1f", rangemode="tozero"
-    )
+    return x_axis("Target, MW", hoverformat=",.1f", rangemode="tozero")
 
 
 def _by_method(x: Floats, curves: dict[str, Floats], own: str, unit: str, decimals: int = 1) -> list[Trace]:
     return [
         line(
-            _method_name(method),
+            method_name(method),
             x,
             y,
             _method_colour(method),
             unit,
             decimals=decimals,
             width=3 if method == own else 1.8,
+            legendgroup=method_name(method),
+            dash="dot" if method == "offline" else "solid",
         )
         for method, y in curves.items()
     ]
 
 
 def _ranking(figures: Iterable[tuple[str, str]]) -> str:
-    return ", ".join(f"{_method_name(method)} {text}" for method, text in figures)
+    return listing([f"{text} for {method_name(method)}" for method, text in figures])
 
 
 def response_spread(view: ResponseView, currency: str) -> Chart:
@@ -90,7 +90,7 @@ def response_spread(view: ResponseView, currency: str) -> Chart:
     )
     if len(view.mean) > 1:
         finding += f"; at {number(view.incentives[-1], 1)}, {percent(view.mean[-1])}"
-    x = axis("Chance of responding, %", range=[0, 100], showgrid=False, showline=True, zeroline=False)
+    x = x_axis("Chance of responding, %", range=[0, 100])
     drawn = figure(traces, x, axis("Share of households, %", rangemode="tozero"), showlegend=True)
     return Chart("Response by incentive", f"{finding}.", drawn)
 
@@ -111,7 +111,7 @@ def households_per_mw(view: DeviationView, own: str) -> Chart:
     middle = len(view.targets_mw) // 2
     needs = sorted((called[middle], method) for method, called in per_mw.items())
     finding = (
-        f"For {number(view.targets_mw[middle], 1)} MW, the calls for each MW are "
+        f"At {number(view.targets_mw[middle], 1)} MW, calls per MW are "
         f"{_ranking((method, number(called)) for called, method in needs)}."
     )
     traces = _by_method(view.targets_mw, per_mw, own, "households", 0)
@@ -155,7 +155,7 @@ def best_incentive(view: IncentiveView, currency: str) -> Chart:
         else f"{price(chosen[0], currency)} is best at every target."
     )
     traces = [line("Best incentive", view.targets_mw, chosen, PLAN, unit, shape="hvh", width=2.5)]
-    y = axis(f"Incentive, {unit}", rangemode="tozero")
+    y = axis(f"Incentive, {unit}", rangemode="tozero", tickvals=[0, *view.incentives.tolist()])
     return Chart("Best incentive by target", finding, figure(traces, _target_axis(), y))
 
 
@@ -165,7 +165,12 @@ def learning(view: LearningView, own: str) -> Chart:
         trace
         for method, curve in curves.items()
         for trace in band(
-            method, view.events, 100 * curve.low, 100 * curve.high, _method_colour(method), showlegend=False
+            method_name(method),
+            view.events,
+            100 * curve.low,
+            100 * curve.high,
+            _method_colour(method),
+            showlegend=False,
         )
     ]
     traces += _by_method(
@@ -177,8 +182,8 @@ def learning(view: LearningView, own: str) -> Chart:
         f"{_ranking((m, percent(r, 1)) for r, m in last)}. "
         f"Bands span {count(view.seeds, 'seed')}."
     )
-    x = axis("Events so far", showgrid=False, showline=True, zeroline=False)
-    return Chart("Learning", finding, figure(traces, x, axis("Deviation, % of target", rangemode="tozero")))
+    y = axis("Deviation, % of target", rangemode="tozero")
+    return Chart("Learning", finding, figure(traces, "Events so far", y))
 
 
 def response_curve(residents: Residents, currency: str) -> Chart:
@@ -204,5 +209,5 @@ def response_curve(residents: Residents, currency: str) -> Chart:
         f"The mean response goes from {percent(shares[0])} at {number(incentives[0], 1)} "
         f"to {percent(shares[-1])} at {price(incentives[-1], currency)}, and is held flat beyond these."
     )
-    x_axis = axis(f"Incentive, {unit}", showgrid=False, showline=True, zeroline=False, hoverformat=",.1f")
-    return Chart(title, finding, figure(traces, x_axis, axis("Mean chance of responding, %", range=[0, 100])))
+    y = axis("Mean chance of responding, %", range=[0, 100])
+    return Chart(title, finding, figure(traces, x_axis(f"Incentive, {unit}", hoverformat=",.1f"), y))

@@ -4,6 +4,7 @@ import numpy as np
 
 from dashapp.charts.fan import fan_traces
 from dashapp.charts.hourly import bars, hourly_figure
+from dashapp.charts.plan import NO_DEVIATION
 from dashapp.charts.theme import (
     ALTERNATIVE,
     GAIN,
@@ -20,13 +21,14 @@ from dashapp.charts.theme import (
     site_colour,
     translucent,
     values,
+    x_axis,
 )
 from dashapp.run_view import NEGLIGIBLE_MW, RunView
 from model.formats import count, number, percent
 from model.schema import Floats
 from model.settlement.fresh import Estimate, Fresh, Outcome
 
-_NO_BID = "With no bid, there is nothing to deviate from."
+_DAY_MS = 86_400_000
 
 
 def fresh_of(view: RunView) -> Fresh:
@@ -36,9 +38,12 @@ def fresh_of(view: RunView) -> Fresh:
 
 def outcomes(fresh: Fresh) -> list[tuple[str, Outcome, str]]:
     """The plan and its baselines, each with its name and colour."""
+    # Where the retailer cannot move the price, the price-taker's plan is the plan, and would hide it.
+    taker = fresh.price_taker
+    is_the_plan = taker is not None and np.allclose(taker.daily, fresh.daily, rtol=0, atol=0.005)
     named = [
         ("Plan", fresh, PLAN),
-        ("Price-taker", fresh.price_taker, ALTERNATIVE),
+        ("Price-taker", None if is_the_plan else taker, ALTERNATIVE),
         ("Doing nothing", fresh.do_nothing, NEUTRAL),
         ("Perfect foresight", fresh.perfect_foresight, GAIN),
     ]
@@ -89,9 +94,9 @@ def backtest(view: RunView) -> Chart:
     fresh = fresh_of(view)
     nothing, dates = fresh.do_nothing, [date.isoformat() for date in fresh.dates]
     traces = [
-        line(name, [], (o.daily - nothing.daily).cumsum(), colour, view.currency, decimals=0, shape="hv")
-        | {"x": dates, "mode": "lines+markers", "marker": {"size": 4}}
-        for name, o, colour in outcomes(fresh)
+        line(name, [], (o.daily - nothing.daily).cumsum(), colour, view.currency, decimals=0)
+        | {"x": dates, "mode": "lines+markers", "marker": {"size": 5}, "legendrank": rank}
+        for rank, (name, o, colour) in enumerate(outcomes(fresh))
         if o is not nothing
     ]
     gained = fresh.gain.mean * fresh.days
@@ -101,9 +106,11 @@ def backtest(view: RunView) -> Chart:
     if fresh.perfect_foresight is not None:
         possible = (fresh.perfect_foresight.mean - nothing.mean) * fresh.days
         finding += f" Perfect foresight gains {view.money(possible)}."
-    x = axis(type="date", showgrid=False, showline=True, hoverformat="%a %-d %b %Y", tickformat="%-d %b")
+    # Left to itself, Plotly would put several ticks in each day of a short backtest.
+    daily_ticks = {"dtick": _DAY_MS} if fresh.days < 8 else {}
+    x = x_axis(type="date", hoverformat="%a %-d %b %Y", tickformat="%-d %b", **daily_ticks)
     y = axis(f"Gain so far, {view.currency}", rangemode="tozero")
-    return Chart("Backtest: gain over doing nothing", finding, figure(traces, x, y))
+    return Chart("Backtest: gain over doing nothing", finding, figure(traces[::-1], x, y))
 
 
 def promised_against_earned(view: RunView) -> Chart:
@@ -161,7 +168,7 @@ def price_bands(view: RunView, site: int) -> Chart:
 def deviation_bands(view: RunView, site: int) -> Chart:
     title, bands = f"Deviation from the bid, {view.site_names[site]}", fresh_of(view).deviation_mw
     if view.plan.bid_mw[site].max() <= NEGLIGIBLE_MW:
-        return nothing_to_show(title, _NO_BID)
+        return nothing_to_show(title, NO_DEVIATION)
     hour = int((bands.p95 - bands.p05)[site].argmax())
     low, high = (number(band[site, hour], 2, signed=True) for band in (bands.p05, bands.p95))
     finding = (
@@ -174,9 +181,9 @@ def deviation_bands(view: RunView, site: int) -> Chart:
 
 def tolerance_chance(view: RunView, tolerance: float, unit: str) -> Chart:
     """`unit` is "MW", or "%" for a tolerance in percent of each bid."""
-    title, bid_mw = "Chance of passing the tolerance", view.plan.bid_mw
+    title, bid_mw = "Chance of exceeding the tolerance", view.plan.bid_mw
     if bid_mw.max() <= NEGLIGIBLE_MW:
-        return nothing_to_show(title, _NO_BID)
+        return nothing_to_show(title, NO_DEVIATION)
     chance = fresh_of(view).chance_beyond(tolerance if unit == "MW" else tolerance / 100 * bid_mw)
     site, hour = np.unravel_index(chance.argmax(), chance.shape)
     limit = f"{tolerance:g} MW" if unit == "MW" else f"{tolerance:g}% of the bid"
@@ -184,7 +191,7 @@ def tolerance_chance(view: RunView, tolerance: float, unit: str) -> Chart:
         f"A deviation of more than {limit} is likeliest at {view.site_names[site]} at {view.clock[hour]}: "
         f"{percent(chance[site, hour], 1)} of days."
         if chance.max() > 0
-        else f"On none of the {view.days_judged} did a deviation pass {limit}."
+        else f"On none of the {view.days_judged} did a deviation exceed {limit}."
     )
     shown = np.where(bid_mw > NEGLIGIBLE_MW, 100 * chance, np.nan)
     traces = [bars(view.site_names[i], shown[i], site_colour(i), "%") for i in view.sites]

@@ -78,9 +78,22 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
         "linecolor": _AXIS,
         "zerolinecolor": _AXIS,
         "separatethousands": True,
+        "ticklabelstandoff": 4,
         "exponentformat": "none",
         "spikethickness": 1,
         "spikedash": "solid",
+    } | settings
+
+
+def x_axis(title: str = "", **settings: Any) -> dict[str, Any]:
+    return axis(title, **{"showgrid": False, "showline": True, "zeroline": False} | settings)
+
+
+def colour_bar(unit: str, **settings: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": escape(unit), "font": {"size": 11.5}},
+        "thickness": 10,
+        "outlinewidth": 0,
     } | settings
 
 
@@ -90,7 +103,7 @@ def figure(traces: list[Trace], x: str | dict[str, Any], y: str | dict[str, Any]
         "font": {"family": "Inter, system-ui, Helvetica, Arial, sans-serif", "size": 11.5, "color": _MUTED},
         "paper_bgcolor": _CLEAR,
         "plot_bgcolor": _CLEAR,
-        "margin": {"l": 52, "r": 18, "t": 30, "b": 24},
+        "margin": {"l": 56, "r": 18, "t": 30, "b": 26},
         "colorway": _CASE_COLOURS,
         "hovermode": "x unified",
         "hoverlabel": {"bgcolor": "#fff", "bordercolor": _AXIS, "font": {"color": _INK}, "namelength": -1},
@@ -103,7 +116,7 @@ def figure(traces: list[Trace], x: str | dict[str, Any], y: str | dict[str, Any]
             "font": {"color": _INK},
         },
         "bargap": 0.18,
-        "xaxis": axis(x, showgrid=False, showline=True, zeroline=False) if isinstance(x, str) else x,
+        "xaxis": x_axis(x) if isinstance(x, str) else x,
         "yaxis": axis(y) if isinstance(y, str) else y,
     }
     return {"data": traces, "layout": themed | layout}

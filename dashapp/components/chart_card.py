@@ -6,6 +6,7 @@ from typing import Any
 from dash import dcc, html
 
 from dashapp.charts.theme import CONFIG, Chart
+from dashapp.components.chart_key import with_key
 from dashapp.components.icon import icon
 from dashapp.components.layout import attributes, card_head
 
@@ -24,8 +25,12 @@ def chart_card(
         title="Save as a 16:9 picture",
         **attributes(aria_label=f"Save as a picture: {chart.title}"),
     )
-    graph = dcc.Graph(figure=chart.figure, config=CONFIG, style={"height": height}, **attributes(id=id))
-    described = html.Div(graph, role="img", **attributes(aria_label=f"{chart.title}. {chart.finding}"))
+    figure, key = with_key(chart.figure)
+    graph = dcc.Graph(figure=figure, config=CONFIG, style={"height": height}, **attributes(id=id))
+    described = attributes(
+        aria_label=f"{chart.title}. {chart.finding}", data_axis=figure["layout"].get("meta")
+    )
+    plot = html.Div(graph, role="img", className="plot", **described)
     return html.Div(
-        [card_head(chart.title, chart.finding, [*actions, save]), described], className=class_name
+        [card_head(chart.title, chart.finding, [*actions, save]), key, plot], className=class_name
     )

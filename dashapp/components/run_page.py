@@ -42,7 +42,7 @@ class RunPage:
         content = self._view([run_id])
         set_address(f"{visit.path}?run={run_id}")
         remember_run(run_id)
-        lede = [self._question, " For ", link(run_name(run_id), f"/runs/{run_id}"), "."]
+        lede = [self._question, " Run: ", link(run_name(run_id), f"/runs/{run_id}")]
         return page(page_header(self._title, lede), content)
 
     def _content(self, job_ids: list[str]) -> html.Div:

@@ -8,7 +8,7 @@ from dash import html
 
 from dashapp.components.layout import attributes
 
-_ROW_PX, _HEADER_PX = 34, 38
+_ROW_PX, _HEADER_PX = 34, 42
 
 
 def table(
@@ -49,9 +49,11 @@ def grid(
     options: dict[str, Any] | None = None,
     **props: Any,
 ) -> dag.AgGrid:
-    """As tall as its rows, up to `most_rows`; then it scrolls."""
-    height = _HEADER_PX + _ROW_PX * min(max(len(rows), 3), most_rows) + 4
-    defaults = {"rowHeight": _ROW_PX, "headerHeight": _HEADER_PX, "animateRows": False}
+    """As tall as its rows, up to `most_rows`; then half a row shows that it scrolls."""
+    height = _HEADER_PX + _ROW_PX * min(max(len(rows), 3), most_rows + 0.5) + 4
+    defaults: dict[str, Any] = {"rowHeight": _ROW_PX, "headerHeight": _HEADER_PX, "animateRows": False}
+    # Tab leaves the grid instead of visiting every cell. The arrow keys move within it.
+    defaults |= {hook: {"function": "false"} for hook in ("tabToNextCell", "tabToNextHeader")}
     return dag.AgGrid(
         id=id,
         columnDefs=list(column_defs),

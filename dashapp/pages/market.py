@@ -6,10 +6,11 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, dcc, html
 
 from dashapp.charts import market, plan
+from dashapp.charts.hourly import clock_ticks
 from dashapp.charts.one_line import one_line_diagram
 from dashapp.components.chart_card import chart_card
 from dashapp.components.job_view import JobView
-from dashapp.components.layout import card, columns, row, stack
+from dashapp.components.layout import card, columns, row, stack, unbroken
 from dashapp.components.run_page import RunPage, site_select
 from dashapp.navigation import Page
 from dashapp.run_view import RunView
@@ -42,7 +43,7 @@ def _draw_network(job_ids: list[str], run_id: str) -> html.Div:
         step=1,
         value=hour,
         disabled=hours == 1,
-        marks=[{"value": t, "label": view.clock[t]} for t in range(0, hours, 3)],
+        marks=[{"value": t, "label": view.clock[t]} for t in clock_ticks(view.clock) if t < hours],
         label=None,
         thumbLabel="Hour",
         updatemode="drag",
@@ -76,13 +77,13 @@ _WIND = JobView("market-wind", "Sampling the wind", _draw_wind)
 def _hour(view: RunView, explanation: MarketExplanation, site: int, hour: int) -> html.Div:
     cleared = explanation.market
     why = card(
-        html.P(cleared.sentences[site][hour], id="market-sentence", role="status"),
+        html.P(unbroken(cleared.sentences[site][hour]), id="market-sentence", role="status"),
         title=f"Why this price at {view.site_names[site]}, {view.clock[hour]}–{view.clock[hour + 1]}",
     )
     diagram = chart_card(
-        one_line_diagram(view, cleared, explanation.positions, hour), "market-network", height=540
+        one_line_diagram(view, cleared, explanation.positions, hour), "market-network", height=520
     )
-    curve = chart_card(market.price_curve(view, cleared, site, hour), "market-curve", height=340)
+    curve = chart_card(market.price_curve(view, cleared, site, hour), "market-curve", height=300)
     return html.Div([diagram, html.Div([why, curve], className="market-side")], className="market-hour")
 
 

@@ -7,7 +7,15 @@ from dash import ALL, MATCH, Input, Output, State, callback, ctx, html, no_updat
 from dashapp.components.feedback import notice
 from dashapp.pages.plan.draft import Draft, place_faults, preset_draft
 from dashapp.pages.plan.fields import FIELD, Form
-from dashapp.pages.plan.form import GROUP_BODY, GROUP_TITLE, LIST_EDIT, group_body, group_class, study_form
+from dashapp.pages.plan.form import (
+    GROUP_BODY,
+    GROUP_TITLE,
+    LIST_EDIT,
+    SHAPING_KEYS,
+    group_body,
+    group_class,
+    study_form,
+)
 from model.errors import Fault
 from model.formats import count
 from model.pipeline import run_key
@@ -65,9 +73,9 @@ def check_inputs(state: dict[str, Any], errors: list[Any], classes: list[str], t
         return no_update
     draft = read_draft(state)
     study, faults = draft.checked()
+    if reshaped := [key for key in SHAPING_KEYS if draft.value(key) != state["document"][key]]:
+        redraw_form(draft, state["preset_name"], faults, opened=reshaped[0])
     # With no field edited, the errors shown are those of a solve, which the schema alone cannot find.
-    if draft.value("market") != state["document"]["market"]:
-        redraw_form(draft, state["preset_name"], faults, opened="market")
     elif draft.document != state["document"] or not any(errors) or len(ctx.triggered) == 1:
         form = form_of(draft, state["preset_name"], faults)
         for id, error, class_name in zip(state["ids"], errors, classes, strict=True):

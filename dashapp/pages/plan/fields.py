@@ -45,7 +45,7 @@ class Form:
 
 def field(item: Input, form: Form) -> Any:
     unit = item.unit_in(form.draft.text("currency") or "$")
-    label = [item.label, html.Span(unit, className="unit")] if unit else item.label
+    label = [f"{item.label} ", html.Span(unit, className="unit")] if unit else item.label
     if item.kind == "file":
         return _file_field(item, form)
     text = form.draft.text(item.key)

@@ -42,11 +42,11 @@ def _figures(view: RunView) -> dict[str, _Figure]:
     missed_mwh, ratio = (plan.shortfall_mw + plan.excess_mw).sum(), view.deviation_ratio
     batteries = len(view.battery_sites)
     return _money_figures(view) | {
-        "bid": _Figure("Energy bid", bid_mw.sum(), f"Up to {number(bid_mw.max(), 1)} MW at once", _mwh),
+        "bid": _Figure("Energy bid", bid_mw.sum(), f"Up to {number(bid_mw.max(), 1)} MW", _mwh),
         "deviation": _Figure(
             "Deviation",
             ratio,
-            "No bids" if ratio is None else f"{_mwh(missed_mwh)} off the bids",
+            "No bids" if ratio is None else f"{_mwh(missed_mwh)} off",
             lambda share: percent(share, 1),
             better=-1,
             show_change=lambda share: f"{number(100 * share, 1)} pt",
@@ -70,10 +70,8 @@ def _money_figures(view: RunView) -> dict[str, _Figure]:
         gain_note = f"± {view.money(fresh.gain.high - gain)} on {view.days_judged}"
         profit_note = f"Planned: {view.money(run.profit)}"
         if fresh.kind == "backtest":
-            gain_note, profit_note = (
-                f"A day, {gain_note}",
-                f"A backtest day. This day's plan: {view.money(run.profit)}",
-            )
+            gain_note = f"± {view.money(fresh.gain.high - gain)} a day over {view.days_judged}"
+            profit_note = f"Backtest mean. This day: {view.money(run.profit)}"
     basis = view.currency, fresh and fresh.kind
     return {
         "gain": _Figure("Gain over doing nothing", gain, gain_note, view.money, 1, basis),

@@ -7,22 +7,31 @@ from dash import html
 from dashapp.components.feedback import notice
 from dashapp.components.icon import icon
 from dashapp.components.layout import button
-from dashapp.pages.plan.draft import Draft
+from dashapp.components.tables import table
 from dashapp.pages.plan.fields import Form, field
-from model.formats import count
+from model.formats import number
 from model.problem import Problem
 from model.study.inputs import Input
 
 GROUP_TITLE, GROUP_BODY, LIST_EDIT = "plan-group-title", "plan-group-body", "plan-list-edit"
 
+SHAPING_KEYS = ("market", "settlement")
+"""These decide which other inputs the form holds."""
+
+_COUNTS_UNDER = {
+    "tau": ["as_bid"],
+    "mode2": ["as_bid"],
+    "deviation_fee": ["avoided_cost", "cleared"],
+    "clearing_threshold": ["cleared"],
+}
 _ENTRY_NAMES = {"sites": "site", "wind.farms": "wind farm"}
 
 
 def study_form(form: Form, opened: str = "") -> list[Any]:
     """Groups that hold an error are open, and so is the one that holds the key `opened`."""
-    inputs = _relevant(form.draft)
-    main = sorted((item for item in inputs if item.main), key=_main_order)
-    groups = dict.fromkeys(item.group for item in inputs if "[" not in item.key and not item.main)
+    inputs = _relevant(form)
+    main = sorted((item for item in inputs if _is_main(item)), key=_main_order)
+    groups = dict.fromkeys(item.group for item in inputs if "[" not in item.key and not _is_main(item))
     return [
         html.Div([field(item, form) for item in main], className="fields main-fields"),
         *(_group(name, name, form, opened) for name in groups),
@@ -30,15 +39,25 @@ def study_form(form: Form, opened: str = "") -> list[Any]:
 
 
 def problem_form(problem: Problem) -> Any:
-    size = f"{count(len(problem.sites), 'site')} and {count(problem.scenarios, 'scenario')}"
-    text = f"This is a problem file with {size}. It has no inputs to edit: pick a preset to start a study."
-    return html.Div(notice(text), className="fields")
+    text = "This run solved a problem file, which has no inputs to edit. Pick a preset to start a study."
+    sizes = {
+        "Hours": problem.hours,
+        "Scenarios": problem.scenarios,
+        "Sites": len(problem.sites),
+        "Batteries": sum(site.battery is not None for site in problem.sites),
+        "Buses": len(problem.buses),
+        "Lines": len(problem.lines),
+        "Units": len(problem.units),
+        "Wind farms": len(problem.wind),
+    }
+    rows = [[label, number(size)] for label, size in sizes.items() if size]
+    return html.Div([notice(text), table(["In the file", "Number"], rows, "The problem")], className="fields")
 
 
 def group_body(name: str, form: Form, opened: str = "") -> list[Any]:
     """`name` is a group of the schema, or one entry of a list, such as `sites[0]`."""
     body: list[Any] = []
-    for item in _members(name, form.draft):
+    for item in _members(name, form):
         body.append(_entries(item.key, form, opened) if item.kind == "tables" else field(item, form))
     if name.endswith("]"):
         remove = {"type": LIST_EDIT, "key": name}
@@ -47,23 +66,35 @@ def group_body(name: str, form: Form, opened: str = "") -> list[Any]:
 
 
 def group_class(name: str, form: Form) -> str:
-    changed = any(form.draft.value(i.key) != form.preset.value(i.key) for i in _members(name, form.draft))
+    changed = any(form.draft.value(i.key) != form.preset.value(i.key) for i in _members(name, form))
     return "changed" if changed else ""
 
 
-def _relevant(draft: Draft) -> list[Input]:
-    return [item for item in draft.inputs().values() if item.market in (None, draft.value("market"))]
+def _relevant(form: Form) -> list[Input]:
+    """An input that has no effect in this market or under this settlement is left out, unless it is wrong."""
+    market, settlement = map(form.draft.value, SHAPING_KEYS)
+    return [
+        item
+        for item in form.draft.inputs().values()
+        if item.key in form.errors
+        or (item.market in (None, market) and settlement in _COUNTS_UNDER.get(item.key, [settlement]))
+    ]
 
 
-def _members(name: str, draft: Draft) -> list[Input]:
+def _is_main(item: Input) -> bool:
+    """The deviation fee takes τ's place."""
+    return item.main or item.key == "deviation_fee"
+
+
+def _members(name: str, form: Form) -> list[Input]:
     if name.endswith("]"):
-        return [item for item in _relevant(draft) if item.key.startswith(f"{name}.")]
-    return [item for item in _relevant(draft) if item.group == name and not item.main]
+        return [item for item in _relevant(form) if item.key.startswith(f"{name}.")]
+    return [item for item in _relevant(form) if item.group == name and not _is_main(item)]
 
 
 def _main_order(item: Input) -> int:
     """Residents, then the penalty, then the battery and how it is used."""
-    return ["residents", "tau", "battery", "mode2"].index(item.key.partition(".")[0])
+    return ["residents", "tau", "deviation_fee", "battery", "mode2"].index(item.key.partition(".")[0])
 
 
 def _entries(key: str, form: Form, opened: str) -> html.Div:
@@ -76,7 +107,7 @@ def _entries(key: str, form: Form, opened: str) -> html.Div:
 
 
 def _group(name: str, title: str, form: Form, opened: str) -> html.Details:
-    keys = [item.key for item in _members(name, form.draft)]
+    keys = [item.key for item in _members(name, form)]
     is_open = any(
         wanted.startswith(f"{key}[") or wanted == key for key in keys for wanted in (opened, *form.errors)
     )

@@ -21,7 +21,7 @@ from dashapp.components.run_page import (
 from dashapp.pages.plan.details import details_tab, status_badge
 from dashapp.pages.plan.figures import headline_figures
 from dashapp.pages.plan.profit import profit_tab
-from dashapp.pages.plan.sheet import sheet_tab
+from dashapp.pages.plan.sheet import above_lmp_badge, sheet_tab
 from dashapp.run_view import RunView
 from dashapp.workspace import workspace
 from model.formats import count, duration
@@ -32,7 +32,7 @@ VIEW_STATE = {
     "tab": State("plan-tab", "value", allow_optional=True),
     "site": State("plan-site", "value", allow_optional=True),
 }
-_CHART_HEIGHT = "clamp(190px, 50vh - 238px, 380px)"
+_CHART_HEIGHT = "clamp(170px, 50vh - 269px, 380px)"
 
 
 def _overview_tab(view: RunView) -> html.Div:
@@ -124,7 +124,7 @@ def _lede(run: Run) -> html.Div:
         f"solved in {duration(run.seconds.get('Total', 0))}",
     ]
     stand_in = any(item.kind == "stand_in" for item in run.notices)
-    marks = [status_badge(run), badge("Stand-in data", "warning") if stand_in else None]
+    marks = [status_badge(run), badge("Stand-in data", "warning") if stand_in else None, above_lmp_badge(run)]
     return html.Div([html.Span(" · ".join(fact for fact in facts if fact)), *marks], className="row")
 
 

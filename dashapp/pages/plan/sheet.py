@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from dashapp.components.feedback import empty_state, notice
-from dashapp.components.layout import button, card, stack
+from dashapp.components.layout import badge, button, card, stack
 from dashapp.components.tables import grid, number_column, text_column
 from dashapp.exports.desk_files import bid_sheet_csv
 from dashapp.navigation import notify
@@ -14,7 +14,10 @@ from dashapp.tasks.desk import call_list_file
 from dashapp.workspace import workspace
 from model.errors import InputError
 from model.formats import count, money
+from model.run import Run
 from model.sheets import BidRow, bid_sheet
+
+_ABOVE_LMP = "The model pays every bid its own price, but a real market would not accept these."
 
 
 def sheet_tab(view: RunView) -> html.Div:
@@ -41,7 +44,7 @@ def sheet_tab(view: RunView) -> html.Div:
         actions.append(button("Call list (CSV)", "plan-calls-save", "download"))
     sheet = card(
         _above_lmp(whole),
-        grid("plan-sheet", _columns(view), rows, most_rows=12),
+        grid("plan-sheet", _columns(view), rows, most_rows=11),
         _household_pay(view, whole),
         title="Bid sheet",
         subtitle=day + step,
@@ -61,21 +64,22 @@ def _columns(view: RunView) -> list[dict[str, Any]]:
         number_column("bid_mw", "Bid, MW" if is_bid else "Target, MW", decimals, minWidth=72),
         is_bid and number_column("bid_price", f"Bid price, {unit}", 2),
         number_column("incentive", f"Incentive, {unit}", 2),
-        number_column("expected_lmp", f"Price, {unit}", 2, minWidth=80),
-        is_bid and number_column("percent", "Chance to clear, %"),
+        number_column("expected_lmp", f"Expected price, {unit}", 2, minWidth=116),
+        is_bid and number_column("percent", "Chance to clear, %", minWidth=96),
         settlement == "as_bid" and text_column("flag", "Flag", cellClass="flag", minWidth=100),
     ]
     return [column for column in columns if column]
 
 
+def above_lmp_badge(run: Run) -> html.Span | None:
+    above = sum(bid.above_lmp for bid in bid_sheet(run))
+    return badge(f"{count(above, 'bid')} above the LMP", "warning", title=_ABOVE_LMP) if above else None
+
+
 def _above_lmp(bids: tuple[BidRow, ...]) -> Any:
     above = sum(bid.above_lmp for bid in bids)
-    text = "The model pays every bid its own price, but a real market would not accept the flagged ones."
-    return (
-        notice(text, "warning", title=f"Priced above the expected LMP: {above} of {count(len(bids), 'bid')}.")
-        if above
-        else None
-    )
+    title = f"Priced above the expected LMP: {above} of {count(len(bids), 'bid')}."
+    return notice(_ABOVE_LMP, "warning", title=title) if above else None
 
 
 def _household_pay(view: RunView, bids: tuple[BidRow, ...]) -> Any:

@@ -33,9 +33,10 @@ from model import formats
 from model.errors import InputError
 from model.pipeline import run_key
 from model.study.day import Day
+from model.study.schema import Study
 
 # A quicker solve is over before a preview could be read, and drawing one would only delay its result.
-_PREVIEW_AFTER_S = 1.5
+_PREVIEW_AFTER_S = 2.0
 
 
 @callback(
@@ -145,7 +146,9 @@ def _preview(status: JobStatus, currency: str) -> Any:
     rows = status.progress.plan
     if not rows or status.seconds < _PREVIEW_AFTER_S:
         return None
-    view = PlanView(rows, Day.undated(rows[-1].hour + 1), currency)
+    source, hours = workspace().runs.source(status.id), rows[-1].hour + 1
+    day = Day.of(source.date, source.time_zone, hours) if isinstance(source, Study) else Day.undated(hours)
+    view = PlanView(rows, day, currency)
     note = notice("The best plan so far, audited. Stop keeps it.")
     return stack(note, columns(*(chart_card(chart(view), height=200) for chart in (bids, battery_power))))
 

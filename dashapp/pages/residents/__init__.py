@@ -7,6 +7,7 @@ from dash import Input, Output, State, callback, dcc, html, remount
 from dashapp.charts import residents
 from dashapp.components.chart_card import chart_card
 from dashapp.components.feedback import empty_state, notice
+from dashapp.components.headline import headline, headlines
 from dashapp.components.job_view import JobView
 from dashapp.components.layout import columns, link, section_head, stack
 from dashapp.components.run_page import RunPage, site_select
@@ -15,6 +16,9 @@ from dashapp.pages.residents.curve import curve_editor
 from dashapp.run_view import RunView
 from dashapp.tasks.explanations import ResidentsExplanation, learning_curves, residents_explanation
 from dashapp.workspace import workspace
+from model.formats import MISSING, number, percent, price
+from model.residents.programme import Enrolment
+from model.residents.views import DeviationView
 from model.run import Run
 
 
@@ -34,16 +38,19 @@ def _draw(run_id: str, run: Run) -> list[Any]:
 def _site_charts(run: Run, site: int) -> html.Div:
     assert run.study is not None
     jobs, study = workspace().jobs, run.study.model_copy(update={"name": ""})
-    context = {"method": study.residents.method, "currency": study.currency}
+    context: dict[str, Any] = {"method": study.residents.method, "currency": study.currency}
+    context["enrolment"] = run.enrolment[site].model_dump()
     explained = jobs.submit(residents_explanation, study=study, site=site)
     learned = jobs.submit(learning_curves, study=study, site=site, background=True)
     return _METHODS([explained], learning_job=learned, **context)
 
 
-def _draw_methods(job_ids: list[str], learning_job: str, method: str, currency: str) -> html.Div:
+def _draw_methods(
+    job_ids: list[str], learning_job: str, method: str, currency: str, enrolment: dict[str, Any]
+) -> html.Div:
     found: ResidentsExplanation = workspace().jobs.result(job_ids[0])
     missing = [
-        notice(reason, title=f"{residents.METHOD_NAMES.get(name, name)} is left out.")
+        notice(reason, title=f"{residents.method_name(name)} is left out.")
         for name, reason in found.deviation.unavailable.items()
     ]
     cards = [
@@ -54,7 +61,35 @@ def _draw_methods(job_ids: list[str], learning_job: str, method: str, currency: 
         chart_card(residents.households_per_mw(found.deviation, method), "residents-called"),
         html.Div(_LEARNING([learning_job], method=method), className="fill"),
     ]
-    return stack(*missing, columns(*cards))
+    return stack(
+        *missing, _headlines(found.deviation, Enrolment(**enrolment), method, currency), columns(*cards)
+    )
+
+
+def _headlines(view: DeviationView, enrolment: Enrolment, method: str, currency: str) -> html.Div:
+    def against_random(label: str, by_method: dict[str, str], **look: Any) -> html.Div:
+        other = "offline" if method == "random" else "random"
+        note = f"{residents.method_name(other)}: {by_method.get(other, MISSING)}"
+        return headline(
+            f"{label}, {residents.method_name(method)}", by_method.get(method, MISSING), note, **look
+        )
+
+    middle = len(view.targets_mw) // 2
+    calls = {
+        name: number(called[middle] / view.targets_mw[middle]) for name, called in view.households.items()
+    }
+    return headlines(
+        against_random(
+            "Mean miss", {name: percent(r.mean(), 1) for name, r in view.ratio.items()}, lead=True
+        ),
+        against_random(f"Calls per MW at {number(view.targets_mw[middle], 1)} MW", calls),
+        headline(
+            "Households enrolled",
+            number(enrolment.households),
+            f"{number(enrolment.mean_kw, 1)} kW each on average",
+        ),
+        headline("Units running", number(view.running_units), f"Offered {price(view.incentive, currency)}"),
+    )
 
 
 def _draw_learning(job_ids: list[str], method: str) -> html.Div:

@@ -17,11 +17,15 @@ from dashapp.pages.risk.caution import caution_section
 from dashapp.pages.risk.scenarios import scenario_card
 from dashapp.run_view import RunView
 from dashapp.workspace import workspace
-from model.formats import number, percent
+from model.formats import count, number, percent
 from model.run import Run
 
 _TOLERANCE_PERCENT = 10
 _MOST_SHORTAGES = 24
+_MEANINGS = {
+    "Price-taker": "The price-taker plans as if its own load did not move the price.",
+    "Perfect foresight": "Perfect foresight plans each day on that day's own prices.",
+}
 
 
 def _draw(run_id: str, run: Run) -> list[Any]:
@@ -72,6 +76,7 @@ def _headlines(view: RunView) -> html.Div:
         headline(
             "Chance of a loss",
             percent(fresh.loss_chance, 1),
+            f"{round(fresh.loss_chance * fresh.days):,} of {count(fresh.days, 'day')}. "
             f"Doing nothing: {percent(nothing.loss_chance, 1)}",
         ),
     )
@@ -97,7 +102,7 @@ def _baselines(view: RunView) -> html.Div:
     return card(
         table(head, rows, "The plan and its baselines"),
         title=f"On the same {view.days_judged}",
-        subtitle="The price-taker plans as if its own load did not move the price.",
+        subtitle=" ".join(_MEANINGS[name] for name, *_ in rows if name in _MEANINGS),
     )
 
 

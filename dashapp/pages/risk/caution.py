@@ -12,6 +12,7 @@ from dashapp.components.layout import attributes, badge, button, card, columns
 from dashapp.components.run_page import run_name
 from dashapp.components.tables import table
 from dashapp.navigation import go_to
+from dashapp.run_view import RunView
 from dashapp.tasks.explanations import FrontierPoint, frontier_point
 from dashapp.workspace import workspace
 from model.formats import money
@@ -42,10 +43,10 @@ def _trace(run: Run) -> Any:
         )
         for aversion in sorted({*_AVERSIONS, study.risk_aversion})
     ]
-    return _VIEW(job_ids, own=study.risk_aversion, currency=run.currency)
+    return _VIEW(job_ids, own=study.risk_aversion, currency=run.currency, days=RunView(run).days_judged)
 
 
-def _draw(job_ids: list[str], own: float, currency: str) -> html.Div:
+def _draw(job_ids: list[str], own: float, currency: str, days: str) -> html.Div:
     points: list[FrontierPoint] = [workspace().jobs.result(job_id) for job_id in job_ids]
     rows = [
         [
@@ -58,7 +59,7 @@ def _draw(job_ids: list[str], own: float, currency: str) -> html.Div:
     ]
     listed = card(
         table(["Risk aversion", "Mean profit", "Worst 5% of days", "Plan"], rows, "The frontier"),
-        title="Risk aversion",
+        title=f"Risk aversion, judged on {days}",
         subtitle="With aversion a, a plan maximises (1 − a) × the mean + a × that of the worst 5% of days.",
     )
     return columns(chart_card(frontier(points, own, currency), "risk-frontier"), listed)

@@ -33,12 +33,12 @@ def test_risk_opens_on_the_current_run_and_follows_the_tolerance(page, server):
     expect(card(page, "On the same 200 fresh days").locator("tbody tr")).to_have_count(3)
     expect(card(page, "Risk aversion").locator("tbody tr").first).to_contain_text(money(run.fresh.cvar95))
 
-    chance = card(page, "Chance of passing the tolerance")
+    chance = card(page, "Chance of exceeding the tolerance")
     page.get_by_label("Tolerance", exact=True).fill("0")
     expect(chance).to_contain_text("100.0% of days")
     choose(page, page.get_by_role("combobox", name="Unit of the tolerance"), "MW")
     page.get_by_label("Tolerance", exact=True).fill("50")
-    expect(chance).to_contain_text("On none of the 200 fresh days did a deviation pass 50 MW.")
+    expect(chance).to_contain_text("On none of the 200 fresh days did a deviation exceed 50 MW.")
 
     page.get_by_role("button", name="Open the plan with risk aversion 0.5").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("risk aversion 0.5")
