@@ -65,8 +65,9 @@ def to_utf8(content: bytes, encoding: str | None = None) -> bytes:
     if encoding is not None:
         content = content.decode(encoding, errors="replace").encode(errors="replace")
     content = content.replace(codecs.BOM_UTF8, b"").rstrip(b"\x00\x1a")
-    if b"\x00" in content:
-        raise InputError("This is not a text file: it holds binary data.")
+    if (at := content.find(b"\x00")) >= 0:
+        line = content.count(b"\n", 0, at) + 1
+        raise InputError(f"This is not a text file: line {line} holds binary data (a NUL character).")
     if not content or content.isspace():
         raise InputError("The file is empty.")
     if b"\r" in content:

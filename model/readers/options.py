@@ -2,7 +2,7 @@
 
 import codecs
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -43,6 +43,13 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _in_any_case(choices: Any) -> BeforeValidator:
+    spellings = {choice.lower(): choice for choice in get_args(choices)}
+    return BeforeValidator(
+        lambda text: spellings.get(text.strip().lower(), text) if isinstance(text, str) else text
+    )
+
+
 def _known_encoding(name: str) -> str:
     try:
         b"ab  ".decode(codecs.lookup(name).name, errors="replace")
@@ -74,10 +81,16 @@ class SeriesOptions(TableOptions):
     where: dict[str, Text] = Field(
         default_factory=dict, description="Keeps the rows in which each of these columns has this value."
     )
-    unit: SeriesUnit | None = Field(None, description="The unit of the values. Energy is per interval.")
+    unit: Annotated[SeriesUnit, _in_any_case(SeriesUnit)] | None = Field(
+        None, description="The unit of the values. Energy is per interval."
+    )
     time_columns: Names = Field((), description="The columns that give the date and time.")
-    stamps: Stamps | None = Field(None, description="Whether a time stamp starts or ends its interval.")
-    date_order: DateOrder | None = Field(None, description="The order of day, month and year.")
+    stamps: Annotated[Stamps, _in_any_case(Stamps)] | None = Field(
+        None, description="Whether a time stamp starts or ends its interval."
+    )
+    date_order: Annotated[DateOrder, _in_any_case(DateOrder)] | None = Field(
+        None, description="The order of day, month and year."
+    )
     time_zone: TimeZone | None = Field(
         None, description="The zone whose midnights divide the days. Stamps in UTC are moved to it."
     )

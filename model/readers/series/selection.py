@@ -9,7 +9,7 @@ from model.errors import InputError
 from model.readers.options import OptionNeededError, SeriesOptions, SeriesUnit, alternatives
 from model.readers.series.stamps import read_stamps
 from model.readers.series.time_columns import TimeColumns, find_time_columns
-from model.readers.series.units import MEANINGS, unit_in
+from model.readers.series.units import MEANINGS, names_a_multiple, unit_in
 from model.readers.table.numbers import is_no_value, is_number, suffixes, to_numbers
 from model.readers.table.table import Column, Rows, Table
 from model.readers.table.words import matches, squeezed
@@ -168,6 +168,9 @@ def _find_unit(
         (labels, "the filter"),
         ([title for title in table.layout.titles if _STATES_A_UNIT.search(title)], "the title"),
     ):
+        if multiple := next(filter(names_a_multiple, texts), None):
+            cause = f'"{multiple.removesuffix(" ()")[:80]}" gives a multiple of a unit, which is not applied.'
+            raise OptionNeededError(cause, "unit", list(MEANINGS))
         units = sorted({unit for text in texts if (unit := unit_in(text))})
         if len(units) > 1 and origin in ("the cells", "the column of units"):
             raise InputError(f"The values are in more than one unit: {' and '.join(units)}. Keep to one.")

@@ -34,7 +34,7 @@ _DATES = [
 ]
 _COMPACT_DATE = re.compile(r"^(?P<y>0000)(?P<m>00)(?P<d>00)(?=(?:00){0,3}(?!0))")
 _TIME = re.compile(
-    r"(?<!0)(?P<h>00?)(?:[:.h]?(?P<m>00)(?:[:.]?(?P<s>00)(?:[.,]0+)?)?)?(?!0)"
+    r"(?<!0)(?P<h>00?)(?:(?:[ab]:|[:.h])?(?P<m>00)(?:[:.]?(?P<s>00)(?:[.,]0+)?)?)?(?!0)"
     r"(?: ?(?P<half>[ap])\.? ?m\b\.?)?"
 )
 _OFFSET = re.compile(r"(?P<sign>[-+])(?P<h>00?)(?::?(?P<m>00))?(?![0:])")
@@ -82,6 +82,8 @@ def spelling(shape: str, dash_is_offset: bool = False) -> Spelling | None:
         rest = _blank(rest, _date_spans(date)[0])
         if end_date := _find_date(rest):
             rest = _blank(rest, end_date.span())
+    # German files write the two passes through the repeated hour as 2A:00 and 2B:00.
+    second_pass = bool(re.match(r"[^0]*00?b:", rest))
     clocks: list[Clock] = []
     offset = None
     while (time := _TIME.search(rest)) and len(clocks) < 2:
@@ -105,7 +107,7 @@ def spelling(shape: str, dash_is_offset: bool = False) -> Spelling | None:
         clocks=tuple(clocks),
         offset=offset,
         zone_hours=_ZONE_HOURS[zones[0]] if zones and not re.search("[a-z]/[a-z]", rest) else None,
-        repeat=not _REPEAT_MARKS.isdisjoint(left),
+        repeat=second_pass or not _REPEAT_MARKS.isdisjoint(left),
     )
 
 

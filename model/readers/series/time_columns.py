@@ -13,6 +13,7 @@ from model.readers.series.stamps import read_serials, read_stamps
 from model.readers.table.numbers import is_number, to_numbers
 from model.readers.table.table import Table
 from model.readers.table.words import squeezed, words
+from model.schema import Bools
 
 _YEAR = {"year", "yr", "yyyy", "jahr", "annee", "ano", "anno", "jaar"}
 _MONTH = {"month", "mo", "mon", "mm", "monat", "mois", "mes", "mese", "maand"}
@@ -81,12 +82,16 @@ class _Profile:
         self.numeric = self._mostly([is_number(cell) for cell in self.cells])
         self.stamps = read_stamps(self.cells)
         self.serial = False
-        if self.numeric and not self.has_date and _TIME_NAME.search(squeezed(self.name)):
+        if (
+            self.numeric
+            and not self.has_date
+            and (_TIME_NAME.search(squeezed(self.name)) or "dt" in self.words)
+        ):
             self.stamps, self.serial = read_serials(self.cells), True
 
     @staticmethod
-    def _mostly(flags: object) -> bool:
-        return bool(np.size(flags) and np.mean(flags) > 0.7)  # type: ignore[call-overload,arg-type]
+    def _mostly(flags: Bools | list[bool]) -> bool:
+        return bool(np.size(flags) and np.mean(flags) > 0.7)
 
     @property
     def has_date(self) -> bool:
@@ -147,9 +152,19 @@ def _named_by_time(table: Table) -> tuple[int, ...]:
     return tuple((timed if covers_a_day else dated).tolist())
 
 
+def _dated(profiles: list[_Profile]) -> list[_Profile]:
+    """Dates kept as numbers come last, since a `Real-time load` of 45,000 MW looks like one."""
+    spelled = [p for p in profiles if p.has_date and not p.serial]
+    serials = [p for p in profiles if p.has_date and p.serial]
+    if _year_month_day(profiles) or not all(p.is_utc for p in spelled):
+        return spelled
+    if spelled:
+        return spelled + [p for p in serials if len(set(p.cells)) < len(p.cells) / 10]
+    return serials
+
+
 def _choose(profiles: list[_Profile], across: tuple[int, ...], prefer_utc: bool) -> TimeColumns | None:
-    dated = [p for p in profiles if p.has_date]
-    dated = [p for p in dated if not p.serial] or dated
+    dated = _dated(profiles)
     full = [p for p in dated if p.has_times]
     local, utc = [p for p in full if not p.is_utc], [p for p in full if p.is_utc]
     order = utc[0].position if utc and not utc[0].serial else None

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 from typing import Any
@@ -13,6 +13,7 @@ from model.errors import Fault, InputError
 from model.readers.options import TableOptions
 from model.readers.table.numbers import is_no_value, is_number
 from model.readers.table.sheets import Sheet
+from model.readers.table.words import matches
 
 _SEPARATORS = "\t;,|"
 _HEAD_ROWS = 400
@@ -63,7 +64,7 @@ def clean(cell: str) -> str:
     return cell[2:-1].strip() if cell.startswith('="') and cell.endswith('"') else cell
 
 
-def find_layout(sheet: Sheet, options: TableOptions) -> Layout:
+def find_layout(sheet: Sheet, options: TableOptions, wanted: Sequence[str]) -> Layout:
     sheet = _unwrapped(sheet)
     separator = "," if sheet.in_workbook else options.separator or _find_separator(sheet.text)
     numbered = list(_head(sheet.text, separator, options.header_row or 0))
@@ -73,6 +74,8 @@ def find_layout(sheet: Sheet, options: TableOptions) -> Layout:
     data_columns = _data_columns(rows)
     if options.header_row is None:
         header, first = _find_header(rows, data_columns)
+        header = _header_with(wanted, rows, header, first)
+        first = max(first, header + 1)
     else:
         header, first = _given_header(rows, lines, options.header_row)
     names = _names(rows, header, first)
@@ -191,6 +194,21 @@ def _find_header(rows: list[list[str]], data_columns: list[int]) -> tuple[int, i
         return -1, first
     # Rows of data with empty values may lie between the header and the first full row.
     return named[-1], next((i for i in range(named[-1] + 1, first) if leads_with_datum(rows[i])), first)
+
+
+def _header_with(wanted: Sequence[str], rows: list[list[str]], header: int, first: int) -> int:
+    """Of several lines that look like a header, the one that names the columns that are wanted."""
+
+    def has_all(names: list[str]) -> bool:
+        return all(matches(name, names) for name in wanted)
+
+    if header < 0 or first == len(rows) or any(map(is_datum, wanted)) or has_all(_names(rows, header, first)):
+        return header
+    width = sum(map(bool, rows[first]))
+    for i, row in enumerate(rows[: first + 1]):
+        if sum(map(bool, row)) >= width > 3 * sum(map(is_datum, row)) and has_all(row):
+            return i
+    return header
 
 
 def _given_header(rows: list[list[str]], lines: list[int], header_line: int) -> tuple[int, int]:

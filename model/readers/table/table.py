@@ -190,7 +190,7 @@ def open_table(
     for sheet in sheets:
         control.check()
         with suppress(*[InputError] * (len(sheets) > 1)):
-            layouts.append(find_layout(sheet, options))
+            layouts.append(find_layout(sheet, options, wanted))
     if not layouts:
         raise InputError("No sheet holds a table of numbers.")
     best = max(

@@ -23,7 +23,7 @@ def without_brackets(name: str) -> str:
 
 
 def folded(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return unicodedata.normalize("NFC", " ".join(name.split())).casefold()
 
 
 def _unpadded(name: str) -> str:

@@ -103,6 +103,16 @@ def test_a_mark_that_could_be_decimal_or_thousands_is_asked_about():
         ("Rate ($/kWh)", "per kWh"),
         ("LBMP ($/MWHr)", "per MWh"),
         ("SpotPriceEUR", "per MWh"),
+        ("Load (K W)", "kW"),
+        ("LOADKW", "kW"),
+        ("Demand kWavg", "kW"),
+        ("Energy (MW·h)", "MWh"),
+        ("Energie (kW.h)", "kWh"),
+        ("Verbrauch in Kilowattstunden", "kWh"),
+        ("Нагрузка (кВт·ч)", "kWh"),
+        ("USD per kilowatt-hour", "per kWh"),
+        ("Price (cents per kilowatthour)", "cents per kWh"),
+        ("BHKW Nord", None),
         ("FAR_WEST", None),
         ("Zone W", None),
     ],
@@ -116,6 +126,7 @@ def test_units_in_names(name, unit):
     [
         ("Start,Load (kWh)", "", {}, 4e-3),
         ("Start,Load", "", {"unit": "MWh"}, 4),
+        ("Start,Load (thousand MWh)", "", {"unit": "gwh", "stamps": "START"}, 4e3),
         ("Start,Load\n,kW", "", {}, 1e-3),
         ("Values in kW\nStart,Load", "", {}, 1e-3),
         ("A plant of 300 kW\nStart,Load", "", {}, 1),
@@ -127,6 +138,27 @@ def test_units_in_names(name, unit):
 def test_values_come_out_in_mw_or_per_mwh(header, row, options, factor):
     content = text(header, "{start:%F %R},{mw}" + row, minutes=15)
     assert hourly(content, column="Load", **options) == pytest.approx([mw * factor for mw in levels()])
+
+
+@pytest.mark.parametrize("name", ["Load (thousand megawatthours)", "Load (x1000 kW)", "実績(万kW)"])
+def test_a_multiple_of_a_unit_is_asked_about(name):
+    with pytest.raises(OptionNeededError, match=r"multiple of a unit.* Set unit"):
+        hourly(text(f"Start,{name}", "{start:%F %R},{mw}"))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("H,Date,Hour Ending,Total Load\nH,Date,HE,Number", "D,{start:%F},{n},{mw}"),
+        ("C,Report,Of,2025/06/18,04:05\nI,4,Start,Region,Total Load", "D,4,{start:%F %R},North,{mw}"),
+    ],
+)
+def test_the_header_is_the_line_that_names_the_column(header, row):
+    assert hourly(text(header, row), column="Total Load") == levels()
+
+
+def test_a_filter_matches_however_its_accents_are_stored():
+    assert hourly(CLEAN.replace("North", "Zu\u0308rich"), where={"Zone": "Z\u00fcrich"}) == levels()
 
 
 def test_a_long_table_needs_a_filter_and_says_which():

@@ -98,6 +98,8 @@ def test_spellings_of_a_stamp(stamp):
             lambda n, start, mw, **_: f"{start:%F},{start.hour + 1},{(n - 1) % 4 + 1},{mw}",
             15,
         ),
+        ("OPR_DT,OPR_HR,Start GMT,MW", "45825,{n},2025-06-18T{start:%R}Z,{mw}", 60),
+        ("Year,Month,Day,Hour,Real-time load,MW", "{start:%Y,%m,%d},{n},4{mw},{mw}", 60),
         ("timestamp,MW", lambda start, mw, **_: f"{start.timestamp():.0f},{mw}", 30),
         ("Time,MW", lambda start, mw, **_: f"{start.timestamp() / 86400 + 25569:.5f},{mw}", 15),
         ("Date,Hour,MW", lambda n, start, mw, **_: f"{f'{start:%F}' if n == 1 else ''},{n},{mw}", 60),
@@ -107,6 +109,14 @@ def test_spellings_of_a_stamp(stamp):
 )
 def test_layouts_of_the_time(header, row, minutes):
     assert hourly(text(header, row, minutes=minutes), column="MW") == pytest.approx(levels())
+
+
+def test_the_repeated_hour_written_as_2a_and_2b():
+    def row(start, mw, **_):
+        return f"{start:%d.%m.%Y %T};{mw + start.minute - 22.5}".replace(" 02:", f" 2{'AB'[start.fold]}:")
+
+    day = dt.date(2025, 10, 26)
+    assert hourly(text("Von;MW", row, day=day, minutes=15, zone="Europe/Berlin"), day) == levels(25)
 
 
 @pytest.mark.parametrize("heading", ["{n}", "HE{n:02}", "Hour {n}", "{start:%H:%M}", "{start:%H}-{end:%H}"])
