@@ -128,13 +128,13 @@ def _outcomes(comparison: Comparison) -> Table:
 
     reads: dict[str, Callable[[Run], Amount]] = {
         "Planned profit": lambda run: Amount(run.profit),
-        "Profit earned": lambda run: Amount(run.fresh and run.fresh.mean),
+        "Profit earned": lambda run: Amount(run.fresh.mean if run.fresh else None),
         f"Gain over doing nothing, {'earned' if earned else 'planned'}": lambda run: Amount(
             run.fresh.gain.mean if earned and run.fresh else run.promised_gain
         ),
         "of which at unchanged prices": lambda run: Amount(split(run).at_unchanged_prices),
         "of which from moving the price": lambda run: Amount(split(run).from_moving_the_price),
-        "Worst 5% of days": lambda run: Amount(run.fresh and run.fresh.cvar95),
+        "Worst 5% of days": lambda run: Amount(run.fresh.cvar95 if run.fresh else None),
         "Energy bid, MWh": lambda run: Amount(figures.bid_mwh(run), 1),
         "Mean incentive, per MWh": lambda run: Amount(figures.mean_incentive(run), 1),
         "Incentive a household, per hour": lambda run: Amount(figures.household_payment(run), 3),

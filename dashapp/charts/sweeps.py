@@ -22,6 +22,7 @@ from dashapp.charts.theme import (
     hover,
     line,
     values,
+    x_axis,
 )
 from model.comparison.axes import Axis
 from model.comparison.measures import Measure
@@ -86,7 +87,7 @@ def _curve(result: SweepResult, measure: Measure) -> Figure:
     curve = line("", x, found, PLAN, unit, decimals=measure.decimals, width=2.5) | dots | marks
     margin = 0.04 * np.ptp(x)
     title = _titled(sweep.label(swept.key), sweep.unit(swept.key))
-    across = axis(title, range=[x[0] - margin, x[-1] + margin], showgrid=False, showline=True, zeroline=False)
+    across = x_axis(title, range=[x[0] - margin, x[-1] + margin])
     return figure([*shade, curve], across, y)
 
 

@@ -16,7 +16,8 @@ from model.study.schema import Study
 
 MOST_POINTS = 400
 INCENTIVE = "residents.incentives"
-"""Swept as one level, paid all day."""
+_ALL_DAY = (INCENTIVE, "prices.slope")
+"""Lists that are swept as one value, which holds all day."""
 
 Level = bool | int | float | str
 
@@ -28,6 +29,7 @@ _USUAL_LEVELS: dict[str, tuple[Level, ...]] = {
     "wind.reduce_to": (5, 10, 20, 50),
     "retail.hedge_share": (0, 0.25, 0.5, 0.75, 1),
     "retail.max_event_hours": (2, 4, 6, 8),
+    "prices.slope": (0, 0.01, 0.02, 0.05),
     "deviation_fee": (0, 15, 30, 60),
     "battery.wear_cost": (0, 5, 10, 20),
 }
@@ -50,7 +52,7 @@ class Axis(Record):
 
 
 def as_changes(point: Mapping[str, Level]) -> dict[str, Any]:
-    return {key: [level] if key == INCENTIVE else level for key, level in point.items()}
+    return {key: [level] if key in _ALL_DAY else level for key, level in point.items()}
 
 
 def input_label(item: Input) -> str:
@@ -63,8 +65,12 @@ def sweepable_inputs(study: Study) -> dict[str, Input]:
     return {
         key: item
         for key, item in inputs_of(study).items()
-        if item.sweepable and item.market in (None, study.market) and key != "market"
+        if _has_levels(item) and item.market in (None, study.market)
     }
+
+
+def _has_levels(item: Input) -> bool:
+    return (item.sweepable or item.key in _ALL_DAY) and item.key != "market"
 
 
 def sweepable_input(study: Study, key: str) -> Input:
@@ -74,9 +80,10 @@ def sweepable_input(study: Study, key: str) -> Input:
     if item := inputs_of(study).get(key):
         why = (
             f"has no effect in a {study.market} market"
-            if item.sweepable and item.market
+            if _has_levels(item)
             else "is not a number or a choice"
         )
+        why = "is the kind of study itself. Compare two runs instead" if key == "market" else why
         raise InputError([Fault(key, f"cannot be swept: it {why}.")])
     named = [known for known in sweepable if known.endswith(f".{key}") and "[" not in known]
     close = named or difflib.get_close_matches(key, sweepable, n=1)
@@ -89,8 +96,10 @@ def parse_axis(study: Study, key: str, text: str) -> Axis:
     item = sweepable_input(study, key)
     if not text.strip():
         return usual_axis(study, key)
-    if re.search(r"(^|[\s,;])[1-9]\d{0,2},\d00\b", text) and re.search(r",0\d|,\s|;", text):
-        raise InputError([Fault(key, f"has {text[:40]!r}. Write numbers without thousands separators.")])
+    # Where something else parts the values, a comma between digits is inside a number.
+    if re.search(r"\d,\d", text) and re.search(r",0\d|[\s;]", text.strip()):
+        advice = "Write numbers with a decimal point, and without thousands separators."
+        raise InputError([Fault(key, f"has {text[:40]!r}. {advice}")])
     ends = _RANGE.fullmatch(text.strip())
     words = ends.groups() if ends else [word for word in re.split(r"[\s,;]+", text) if word]
     levels = [_level(item, word.strip()) for word in words]
