@@ -1,12 +1,12 @@
 """Charts of what was read from a user's files."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from dashapp.charts.hourly import hourly_figure, steps
-from dashapp.charts.theme import PLAN, Chart, axis, band, figure, hover, line, site_colour, values
+from dashapp.charts.theme import PLAN, Chart, axis, band, figure, hover, line, site_colour, values, x_axis
 from model.formats import count, number
 from model.schema import Floats
 from model.study.day import Day
@@ -38,10 +38,10 @@ def all_days(preview: SeriesPreview, unit: str) -> Chart:
         f"{count(len(preview.daily), 'complete day')} from {first} to {last}. Hours run from "
         f"{number(np.nanmin(low), decimals)} to {number(preview.peak, decimals)} {unit}."
     )
-    x_axis = axis(type="date", showgrid=False, showline=True, hoverformat="%a %Y-%m-%d")
+    calendar = x_axis(type="date", hoverformat="%a %Y-%m-%d")
     if len(dates) < 8:
-        x_axis |= {"dtick": 86_400_000, "tickformat": "%b %-d"}
-    return Chart("All days", finding, figure([trace | {"x": days} for trace in traces], x_axis, unit))
+        calendar |= {"dtick": 86_400_000, "tickformat": "%b %-d"}
+    return Chart("All days", finding, figure([trace | {"x": days} for trace in traces], calendar, unit))
 
 
 def one_day(preview: SeriesPreview, unit: str, time_zone: str | None) -> Chart:
@@ -68,26 +68,26 @@ def bus_prices(lmp: dict[int, float], currency: str) -> Chart:
     )
     bars = {"type": "bar", "name": "LMP", "x": list(map(str, lmp)), "y": values(prices)}
     trace = bars | {"marker": {"color": PLAN}, "hovertemplate": hover(unit, 2)}
-    x_axis = axis("Bus", type="category", showgrid=False, nticks=25, tickangle=0)
-    return Chart("Prices at the network's own load, with no wind", finding, figure([trace], x_axis, unit))
+    buses = x_axis("Bus", type="category", nticks=25, tickangle=0)
+    return Chart("Prices at the network's own load, with no wind", finding, figure([trace], buses, unit))
 
 
-def responses(sites: Sequence[SiteCalls], currency: str) -> Chart:
+def responses(sites: Sequence[SiteCalls], name: Callable[[int], str], currency: str) -> Chart:
     traces, shares = [], [share for site in sites for _, share in site.responses]
     for i, site in enumerate(sites[:_MOST_SITES]):
         incentives, answered = np.transpose(site.responses)
         traces.append(
-            line(f"Bus {site.bus}", incentives, 100 * answered, site_colour(i), "%", mode="lines+markers")
+            line(name(site.bus), incentives, 100 * answered, site_colour(i), "%", mode="lines+markers")
         )
     finding = f"Between {min(shares):.0%} and {max(shares):.0%} of the households called responded."
     y_axis = axis("% of calls", range=[0, 104])
     return Chart("Response by incentive", finding, figure(traces, f"Incentive, {currency}/MWh", y_axis))
 
 
-def site_loads(day: Day, buses: Sequence[int], load_mw: Floats) -> Chart:
+def site_loads(day: Day, names: Sequence[str], load_mw: Floats) -> Chart:
     traces = [
-        steps(f"Bus {bus}", load, site_colour(i), "MW")
-        for i, (bus, load) in enumerate(zip(buses, load_mw, strict=True))
+        steps(name, load, site_colour(i), "MW")
+        for i, (name, load) in enumerate(zip(names, load_mw, strict=True))
     ]
     total = load_mw.sum(axis=0)
     top = int(total.argmax())

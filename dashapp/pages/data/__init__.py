@@ -13,7 +13,7 @@ from dashapp.components.feedback import progress_bar
 from dashapp.components.layout import attributes, page, page_header
 from dashapp.navigation import Page, Visit, go_to, notify
 from dashapp.pages.data.controls import FIELD, Context, action, action_button
-from dashapp.pages.data.desk import Desk, changing_desk, forget_desk, load_desk
+from dashapp.pages.data.desk import Desk, changing_desk, clear_desk, forget_desk, load_desk, study_of
 from dashapp.pages.data.edits import act, set_field
 from dashapp.pages.data.network import GRID, edit_cell
 from dashapp.pages.data.review import check
@@ -32,7 +32,9 @@ def layout(visit: Visit) -> html.Div:
     lede = (
         "Bring your files as they are. Check what was read, then plan. A run keeps its own copy of the data."
     )
-    start_again = action_button("Start again", action("reset"), "arrow-back-up")
+    actions = [action_button("Start again", action("clear"), "arrow-back-up")]
+    if study_of(visit.run_id):
+        actions.insert(0, action_button("Take the current run's data", action("take-run"), "history"))
     plan = action_button(
         "Plan with this data", action("plan"), "player-play", variant="filled", size="sm", fz=14
     )
@@ -42,7 +44,7 @@ def layout(visit: Visit) -> html.Div:
     )
     parts = [html.Div(id=f"data-{part}") for part in (*_PARTS, "next")]
     return page(
-        page_header("Data", lede, [start_again]),
+        page_header("Data", lede, actions),
         html.Div(
             [rail, html.Div([busy, *parts], id="data-main", className="data-main busy")], className="data"
         ),
@@ -95,8 +97,11 @@ def take_action(order: dict[str, Any], _values: list[Any], tab: str, run_id: str
     if order["do"] == "refuse":
         notify(order["message"], error=True)
         return
-    if order["do"] == "reset":
-        forget_desk(tab, run_id)
+    if order["do"] == "clear":
+        clear_desk(tab, run_id)
+    if order["do"] == "take-run":
+        forget_desk(tab)
+    if order["do"] in ("clear", "take-run"):
         set_props("data-drawn", {"data": None})
     with changing_desk(tab, run_id) as desk:
         # The field that the click has just left may not have been saved yet.
@@ -144,7 +149,7 @@ def draw(
     if change and change["plan"]:
         try:
             go_to(f"/runs/{workspace().runs.submit(check(context)[0])}")
-            forget_desk(tab, run_id)
+            forget_desk(tab)
             return [no_update] * (len(_PARTS) + 3)
         except InputError as error:
             notify(f"The day cannot be planned yet: {error.faults[0]}", error=True)

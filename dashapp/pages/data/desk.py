@@ -23,6 +23,9 @@ class Desk(BaseModel):
     market: str
     documents: dict[str, dict[str, Any]]
     """A study for each kind of market, so that a look at the other kind undoes nothing."""
+    from_run: str | None = None
+    """The run that was current when the desk was set up."""
+    is_edited: bool = False
     step: str = ""
     """The key of the input that is open, such as `load.series` or `wind.farms[0]`."""
     preview_day: str | None = None
@@ -38,6 +41,7 @@ class Desk(BaseModel):
 
     def set(self, changes: Mapping[str, Any]) -> None:
         self.documents[self.market] = self.draft.changed(changes).document
+        self.is_edited = True
 
     def open(self, step: str) -> None:
         self.step, self.preview_day = step, None
@@ -59,6 +63,9 @@ class Desk(BaseModel):
     def farm_slot(self, index: int) -> str:
         farm = f"wind.farms[{index}]"
         return f"{farm}.forecast" if self.value(f"{farm}.forecast") else f"{farm}.history"
+
+    def site_name(self, bus: int) -> str:
+        return f"Site {bus}" if self.market == "history" else f"Bus {bus}"
 
     def run_name(self) -> str:
         first = "prices.series" if self.market == "history" else "network"
@@ -84,22 +91,30 @@ def _document(study: Study) -> dict[str, Any]:
     return Draft.of(study).document | {"name": ""}
 
 
-def _new_desk(run_id: str | None) -> Desk:
+def study_of(run_id: str | None) -> Study | None:
     source = workspace().runs.source(run_id) if run_id else None
-    study = source if isinstance(source, Study) else preset()
-    desk = Desk(market=study.market, documents={study.market: _document(study)})
+    return source if isinstance(source, Study) else None
+
+
+def _new_desk(study: Study | None, run_id: str | None) -> Desk:
+    study = study or preset()
+    desk = Desk(market=study.market, documents={study.market: _document(study)}, from_run=run_id)
     desk.switch_market(study.market)
     return desk
 
 
-def _key(tab: str, run_id: str | None) -> str:
+def _key(tab: str) -> str:
     if not re.fullmatch(r"[0-9a-f]{16}", str(tab)):
         raise InputError("This page has lost its place. Open it in a new tab.")
-    return f"{tab}-{run_id}"
+    return tab
 
 
 def load_desk(tab: str, run_id: str | None) -> Desk:
-    return workspace().saved.get(_KIND, _key(tab, run_id), Desk) or _new_desk(run_id)
+    """The desk follows the current run, unless it holds edits that have not been planned."""
+    desk = workspace().saved.get(_KIND, _key(tab), Desk)
+    if desk and (desk.is_edited or desk.from_run == run_id):
+        return desk
+    return _new_desk(study_of(run_id), run_id)
 
 
 @contextmanager
@@ -108,11 +123,16 @@ def changing_desk(tab: str, run_id: str | None) -> Iterator[Desk]:
     with _LOCK:
         desk = load_desk(tab, run_id)
         yield desk
-        saved.put(_KIND, desk, _key(tab, run_id))
+        saved.put(_KIND, desk, _key(tab))
         # Old drafts would keep their uploads from being tidied away.
         for old in saved.ids(_KIND)[_MOST_KEPT:]:
             saved.delete(_KIND, old)
 
 
-def forget_desk(tab: str, run_id: str | None) -> None:
-    workspace().saved.delete(_KIND, _key(tab, run_id))
+def clear_desk(tab: str, run_id: str | None) -> None:
+    """Back to the stand-ins, with no file."""
+    workspace().saved.put(_KIND, _new_desk(None, run_id), _key(tab))
+
+
+def forget_desk(tab: str) -> None:
+    workspace().saved.delete(_KIND, _key(tab))

@@ -22,7 +22,7 @@ def set_field(desk: Desk, key: str, part: str, value: Any) -> None:
     elif key == "sites":
         _pick_sites(desk, [int(bus) for bus in value or ()])
     elif part == "use":
-        _use_wind_as(desk, value)
+        _use_wind_as(desk, key, value)
     elif item is not None:
         if (value or "") != desk.draft.text(key):
             desk.set({key: read_field(item, value or "")})
@@ -39,6 +39,8 @@ def _set_option(desk: Desk, source: str, option: str, part: str, value: Any) -> 
         if (value or "") == field_text(before):
             return
         value = parse_value(value or "")
+    elif option == "column" and isinstance(value, str):
+        value = [value]
     elif option == "minimum_output":
         value = value == "yes"
     is_empty = value in (None, "", [], {})
@@ -63,9 +65,9 @@ def _pick_sites(desk: Desk, buses: list[int]) -> None:
         desk.revision += 1
 
 
-def _use_wind_as(desk: Desk, use: str) -> None:
+def _use_wind_as(desk: Desk, farm: str, use: str) -> None:
     """For all farms at once, since a history of one cannot be paired with a forecast of another."""
-    if not desk.farm_slot(index_in(desk.step)).endswith(use):
+    if not desk.farm_slot(index_in(farm)).endswith(use):
         for i in range(len(desk.value("wind.farms"))):
             source = desk.value(desk.farm_slot(i))
             desk.set(
@@ -110,6 +112,8 @@ def _attach(desk: Desk, key: str, file: dict[str, str]) -> None:
         desk.set({"sites": [], "wind.farms": []})
     elif key == "prices.series":
         desk.set(dict.fromkeys(("date", "prices.backtest_from", "prices.backtest_to")))
+        if before:
+            desk.set({"time_zone": None, "currency": "$"})
     elif key == "load.series" and desk.market == "history" and len(desk.value("sites")) == 1:
         desk.set({"sites[0].peak_mw": None})
     elif key.startswith("sites["):
@@ -122,6 +126,8 @@ def _detach(desk: Desk, key: str) -> None:
     if key == "network":
         start = preset().model_dump(mode="json")
         desk.set({"network": {}, "sites": start["sites"], "wind.farms": start["wind"]["farms"]})
+    elif key == "prices.series":
+        desk.set({key: None, "time_zone": None, "currency": "$"})
     else:
         desk.set({key: None})
 

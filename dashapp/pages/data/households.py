@@ -17,7 +17,7 @@ from model.study.sources.previews import EventsPreview
 _KEY = "residents.events"
 _COLUMNS = {
     "household": ("Household", "Any name or number that is the household's own"),
-    "site": ("Site", "The number of the site's bus"),
+    "site": ("Site", "The number of the site's bus, or with price history of the site"),
     "event": ("Event", "The event's date, or a name for it"),
     "incentive": ("Incentive", "What was offered, per MWh"),
     "kw": ("kW", "What the household sheds when it responds"),
@@ -63,12 +63,12 @@ def _summary(context: Context, preview: EventsPreview) -> list[Any]:
         return []
     buses, held = [site["bus"] for site in context.desk.value("sites")], [site.bus for site in preview.sites]
     notices = []
-    if missing := [str(bus) for bus in buses if bus not in held]:
-        text = f"The history has no households at bus {listing(missing)}. A site is named by its bus."
+    if missing := [context.desk.site_name(bus) for bus in buses if bus not in held]:
+        text = f"The history has no households at {listing(missing)}. Add them, or change the sites."
         notices.append(notice(text, "warning"))
     rows = [
         [
-            f"Bus {site.bus}",
+            context.desk.site_name(site.bus),
             *map(number, (site.households, site.events, site.calls)),
             number(site.total_mw, 2),
         ]
@@ -82,4 +82,9 @@ def _summary(context: Context, preview: EventsPreview) -> list[Any]:
     in_order = sorted(
         preview.sites, key=lambda site: buses.index(site.bus) if site.bus in buses else len(buses)
     )
-    return [*notices, columns(counts, chart_card(responses(in_order, context.currency), height=220))]
+    return [
+        *notices,
+        columns(
+            counts, chart_card(responses(in_order, context.desk.site_name, context.currency), height=220)
+        ),
+    ]

@@ -53,7 +53,7 @@ def _bus_picker(context: Context, chosen: list[str]) -> Any:
 
 
 def _site_row(context: Context, index: int, site: dict[str, Any]) -> list[Any]:
-    key, name, draft = f"sites[{index}]", f"Bus {site['bus']}", context.desk.draft
+    key, name, draft = f"sites[{index}]", context.desk.site_name(site["bus"]), context.desk.draft
 
     def cell(input_name: str, label: str, placeholder: str) -> Any:
         described = attributes(aria_label=f"{label} at {name}")

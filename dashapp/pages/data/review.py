@@ -35,7 +35,7 @@ def check(context: Context) -> tuple[Study, DayPreview]:
 def review_step(context: Context) -> View:
     keys = _HISTORY_KEYS if context.desk.market == "history" else ()
     try:
-        result = _ready(*check(context))
+        result = _ready(context, *check(context))
     except InputError as error:
         context.place([fault for fault in error.faults if fault.place in (*_DAY_KEYS, *keys)])
         result = stack(*map(_fault, error.faults))
@@ -57,10 +57,12 @@ def _fault(fault: Fault) -> html.Div:
     )
 
 
-def _ready(study: Study, preview: DayPreview) -> html.Div:
+def _ready(context: Context, study: Study, preview: DayPreview) -> html.Div:
     warnings = [notice(item.text, "warning") for item in preview.notices if item.kind == "warning"]
     others = [html.Li(item.text) for item in preview.notices if item.kind != "warning"]
-    chart = site_loads(preview.day, [site.bus for site in study.sites], preview.site_load_mw)
+    chart = site_loads(
+        preview.day, [context.desk.site_name(site.bus) for site in study.sites], preview.site_load_mw
+    )
     rests_on: Any = card(html.Ul(others, className="sentences"), title="What the plan will rest on")
     ready = notice("The data fit together, and the day can be planned.", "good")
     return stack(*warnings or [ready], chart_card(chart, height=220), rests_on if others else None)

@@ -56,7 +56,7 @@ def load_step(context: Context) -> View:
 
 def site_load_step(context: Context) -> View:
     key = context.desk.step
-    title = f"Load at bus {context.desk.value(f'sites[{index_in(key)}].bus')}"
+    title = f"Load at {context.desk.site_name(context.desk.value(f'sites[{index_in(key)}].bus')).lower()}"
     about = "This site's own load, in place of its share of the system's."
     return _view(context, key, _read(context, key, "load"), title, about)
 
@@ -102,14 +102,24 @@ def _read(context: Context, key: str, subject: str) -> SeriesPreview | None:
         return None
     with suppress(ValueError):
         day = datetime.date.fromisoformat(desk.preview_day or desk.value("date") or "")
-    preview = context.call(preview_series, source=context.source(SeriesSource, key), day=day)
+    preview = _preview(context, key, day)
     if not desk.value(f"{key}.column") and (column := _next_column(context, key, preview, subject)):
         context.fill_in({f"{key}.column": [column]})
-        preview = context.call(preview_series, source=context.source(SeriesSource, key), day=day)
+        preview = _preview(context, key, day)
     if (refusal := preview.refusal) and refusal.option:
         asked = [f"where.{name}" for name in preview.filters][-1:] if refusal.option == "where" else []
         context.errors[f"{key}.{(asked or [refusal.option])[0]}"] = f"{refusal.cause} Choose here."
     return preview
+
+
+def _time_zone(context: Context, key: str) -> str | None:
+    """As when the day is planned: the file's own, or else the study's."""
+    return context.desk.value(f"{key}.time_zone") or context.desk.value("time_zone") or None
+
+
+def _preview(context: Context, key: str, day: datetime.date | None) -> SeriesPreview:
+    source = context.source(SeriesSource, key).model_copy(update={"time_zone": _time_zone(context, key)})
+    return context.call(preview_series, source=source, day=day)
 
 
 def _next_column(context: Context, key: str, preview: SeriesPreview, subject: str) -> str | None:
@@ -177,7 +187,11 @@ def _options(context: Context, key: str, preview: SeriesPreview) -> list[Any]:
         ),
         select(context, f"{key}.date_order", "Dates are written", orders),
         select(
-            context, f"{key}.time_zone", "Days are local to", time_zones(), placeholder="The file's clock"
+            context,
+            f"{key}.time_zone",
+            "Days are local to",
+            time_zones(),
+            placeholder=context.desk.value("time_zone") or "The file's clock",
         ),
         controls.multi_select(
             context, f"{key}.time_columns", "Time columns", preview.names[:300], placeholder="Automatic"
@@ -208,7 +222,7 @@ def _result(context: Context, key: str, preview: SeriesPreview) -> html.Div:
     if not preview.daily:
         return stack(*notices, _understood(preview), controls.first_rows(preview))
     unit = f"{context.currency}/MWh" if is_price else "MW"
-    day = charts.one_day(preview, unit, context.desk.value(f"{key}.time_zone") or None)
+    day = charts.one_day(preview, unit, _time_zone(context, key))
     days = [date.isoformat() for date in preview.daily]
     chooser = select(
         context,

@@ -41,9 +41,9 @@ def _file_step(desk: Desk, key: str, title: str, draw: Callable[[Context], View]
 
 def steps_of(desk: Desk) -> list[Step]:
     sites, farms = desk.value("sites"), desk.value("wind.farms")
-    buses = "Bus " + ", ".join(str(site["bus"]) for site in sites) if sites else "Pick at least one"
+    buses = ", ".join(desk.site_name(site["bus"]) for site in sites) or "Pick at least one"
     site_steps = [Step("sites", "Sites", buses, sites_step, bool(sites and desk.value("network.file")))] + [
-        _file_step(desk, key, f"Bus {site['bus']}", site_load_step, "No file")._replace(is_nested=True)
+        _file_step(desk, key, desk.site_name(site["bus"]), site_load_step, "No file")._replace(is_nested=True)
         for i, site in enumerate(sites)
         if desk.value(key := f"sites[{i}].load") or desk.step == key
     ]

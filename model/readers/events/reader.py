@@ -88,6 +88,7 @@ class _Calls:
         self.table, self.positions = table, positions
         self.rows = self._data_rows(table.read(positions.values()))
         self.faults: list[Fault] = []
+        table.control.check()
 
     def _data_rows(self, rows: Rows) -> Rows:
         """Without empty rows, totals and remarks, and the header again where files were joined."""
@@ -126,8 +127,10 @@ class _Calls:
         name_rank = _ranks([_natural(name) for name in names])[self._column("household").codes]
         site_rank = np.searchsorted(np.unique(site), site)
         _, first, household = np.unique(site_rank * len(names) + name_rank, True, True)
+        self.table.control.check()
         event = self._events()
         kept = self._one_row_a_call(event * len(first) + household, [incentive, responded])
+        self.table.control.check()
         return EventHistory(
             household=household[kept],
             site=site[kept],

@@ -42,7 +42,9 @@ def series_in(table: Table, source: str, options: SeriesOptions) -> Series:
     readings = _timed_readings(table, selection, options)
     table.control.check()
     timeline = make_timeline(readings, options)
+    table.control.check()
     intervals = _tidy_intervals(table, selection, timeline.intervals, options)
+    table.control.check()
     whole, faults = make_days(intervals, partial(_place, table, selection), partial(_cell, selection))
     faults |= timeline.faults
     hourly = {to_date(day): values for day, values in whole.items() if day not in faults}

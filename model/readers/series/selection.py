@@ -107,13 +107,16 @@ def select(table: Table, options: SeriesOptions) -> Selection:
     total = np.zeros(len(rows.lines))
     found = []
     for i, (name, column) in enumerate(zip(names, cells, strict=True)):
+        table.control.check()
         unit, origin = options.unit, "as set"
         if unit is None:
             units = [rows.columns[u] for u in unit_columns]
             unit, origin = _find_unit(
                 table, values[i] if values else None, column, units, [*filters.values()]
             )
-        numbers = to_numbers(column.texts, table.decimal(column.texts, name))[column.codes]
+        decimal = table.decimal(column.texts, name)
+        table.control.check()
+        numbers = to_numbers(column.texts, decimal)[column.codes]
         if unit is None or MEANINGS[unit].kind != "price":
             numbers[np.isin(numbers, _NO_READING)] = np.nan
         total += numbers * (MEANINGS[unit].factor if unit else 1)

@@ -56,7 +56,9 @@ def open_sheets(content: bytes, encoding: str | None, cache: Cache | None, contr
     return [Sheet("", to_utf8(content, encoding))]
 
 
-def _unzip(content: bytes, encoding: str | None, cache: Cache | None, control: Control) -> list[Sheet]:
+def _unzip(
+    content: bytes, encoding: str | None, cache: Cache | None, control: Control, nested: bool = False
+) -> list[Sheet]:
     archive = zipfile.ZipFile(io.BytesIO(content))
     members = archive.infolist()
     check_size(sum(member.file_size for member in members), "", "The file, once unpacked,")
@@ -64,12 +66,19 @@ def _unzip(content: bytes, encoding: str | None, cache: Cache | None, control: C
         raise InputError(f"The file has {len(members):,} parts, but the limit is {_MOST_SHEETS:,}.")
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
         raise InputError("The archive is packed in a way that loadbid does not read. Unpack it first.")
-    names = sorted(archive.namelist())
+    names = sorted(name for name in archive.namelist() if "__MACOSX" not in name)
     if "xl/workbook.xml" in names:
         sheets = remember(cache, cache_key("workbook", content), lambda: workbook_sheets(content, control))
         return [Sheet(name, text, in_workbook=True) for name, text in sheets.items()]
-    texts = [n for n in names if n.lower().endswith((".csv", ".tsv", ".txt")) and "__MACOSX" not in n]
+    texts = [n for n in names if n.lower().endswith((".csv", ".tsv", ".txt"))]
+    books = [n for n in names if n.lower().endswith((".xlsx", ".xlsm"))]
+
+    def unpacked(name: str) -> bytes:
+        # A bounded read unpacks no more than the size that was checked, even if the archive lies about it.
+        return archive.open(name).read(limits.FILE_BYTES)
+
+    if len(books) == 1 and not nested and not any(name.lower().endswith(".csv") for name in texts):
+        return _unzip(unpacked(books[0]), encoding, cache, control, nested=True)
     if not texts:
-        raise InputError(f"This is neither an XLSX workbook nor an archive of CSV files. {_SAVE_AGAIN}")
-    # A bounded read unpacks no more than the size that was checked, even if the archive lies about it.
-    return [Sheet(name, to_utf8(archive.open(name).read(limits.FILE_BYTES), encoding)) for name in texts]
+        raise InputError(f"This is neither a workbook nor an archive of one or of CSV files. {_SAVE_AGAIN}")
+    return [Sheet(name, to_utf8(unpacked(name), encoding)) for name in texts]

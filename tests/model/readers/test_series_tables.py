@@ -50,6 +50,9 @@ def zipped(files):
         CLEAN + CLEAN,
         gzip.compress(CLEAN.encode()),
         zipped({"readme.pdf": "", "day.csv": CLEAN}),
+        zipped(
+            {"readme.txt": "", "day.xlsx": workbook({"June": [r.split(",") for r in CLEAN.splitlines()]})}
+        ),
     ],
     ids=lambda _: "",
 )
