@@ -28,8 +28,10 @@ def all_days(preview: SeriesPreview, unit: str) -> Chart:
     dates = [first + datetime.timedelta(i) for i in range((last - first).days + 1)]
     low, mean, high = np.transpose([preview.daily.get(date, (np.nan,) * 3) for date in dates])
     decimals, x = _decimals(preview.peak), np.arange(len(dates))
-    spread = {"hoverinfo": None, "hovertemplate": hover(unit, decimals), "connectgaps": True}
-    traces = band("Range of its hours", x, low, high, PLAN, **spread)
+    spread = hover(unit, decimals)
+    traces = band(
+        "Range of its hours", x, low, high, PLAN, hoverinfo=None, hovertemplate=spread, connectgaps=True
+    )
     traces.append(line("Day's mean", x, mean, PLAN, unit, decimals=decimals))
     if len(dates) < 40:
         traces[-1]["mode"] = "lines+markers"

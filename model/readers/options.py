@@ -63,37 +63,39 @@ Names = Annotated[tuple[Text, ...], BeforeValidator(_as_list)]
 
 
 class TableOptions(Record):
-    sheet: Text | None = Field(None, description="The sheet of a workbook, or the file in a ZIP archive.")
+    sheet: Text | None = Field(
+        default=None, description="The sheet of a workbook, or the file in a ZIP archive."
+    )
     header_row: Annotated[Whole, Field(ge=0)] | None = Field(
-        None, description="The line that names the columns, counted from 1. 0: there is none."
+        default=None, description="The line that names the columns, counted from 1. 0: there is none."
     )
     separator: Annotated[str, Field(pattern=r'^[^"\r\n]$')] | None = Field(
-        None, description="The character between the cells of a text file."
+        default=None, description="The character between the cells of a text file."
     )
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark.")
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
-        None, description="The text encoding, where it is neither Unicode nor Windows-1252."
+        default=None, description="The text encoding, where it is neither Unicode nor Windows-1252."
     )
 
 
 class SeriesOptions(TableOptions):
-    column: Names = Field((), description="The column of values, or several to add up.")
+    column: Names = Field(default=(), description="The column of values, or several to add up.")
     where: dict[str, Text] = Field(
         default_factory=dict, description="Keeps the rows in which each of these columns has this value."
     )
     unit: Annotated[SeriesUnit, _in_any_case(SeriesUnit)] | None = Field(
-        None, description="The unit of the values. Energy is per interval."
+        default=None, description="The unit of the values. Energy is per interval."
     )
-    time_columns: Names = Field((), description="The columns that give the date and time.")
+    time_columns: Names = Field(default=(), description="The columns that give the date and time.")
     stamps: Annotated[Stamps, _in_any_case(Stamps)] | None = Field(
-        None, description="Whether a time stamp starts or ends its interval."
+        default=None, description="Whether a time stamp starts or ends its interval."
     )
     date_order: Annotated[DateOrder, _in_any_case(DateOrder)] | None = Field(
-        None, description="The order of day, month and year."
+        default=None, description="The order of day, month and year."
     )
     time_zone: TimeZone | None = Field(
-        None, description="The zone whose midnights divide the days. Stamps in UTC are moved to it."
+        default=None, description="The zone whose midnights divide the days. Stamps in UTC are moved to it."
     )
     fill_minutes: Annotated[Whole, Field(ge=0, le=1440)] = Field(
-        0, description="Gaps up to this long are filled by a straight line."
+        default=0, description="Gaps up to this long are filled by a straight line."
     )

@@ -21,11 +21,9 @@ _OPTION_NAMES = re.compile(
 )
 
 
-def _option(name: str, **settings: Any) -> Any:
+def _option(name: str, panel: str | None = _READING, **settings: Any) -> Any:
     described = SeriesOptions.model_fields[name].description
-    return typer.Option(
-        _flag(name), help=described, show_default=False, **{"rich_help_panel": _READING} | settings
-    )
+    return typer.Option(_flag(name), help=described, show_default=False, rich_help_panel=panel, **settings)
 
 
 def _flag(name: str) -> str:
@@ -40,8 +38,8 @@ def command(
             formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The day to print.", show_default=False
         ),
     ],
-    column: Annotated[list[str] | None, _option("column", metavar="NAME", rich_help_panel=None)] = None,
-    where: Annotated[list[str] | None, _option("where", metavar="COLUMN=VALUE", rich_help_panel=None)] = None,
+    column: Annotated[list[str] | None, _option("column", metavar="NAME", panel=None)] = None,
+    where: Annotated[list[str] | None, _option("where", metavar="COLUMN=VALUE", panel=None)] = None,
     as_json: Annotated[bool, typer.Option("--json", help='Print {"hourly": […]}.')] = False,
     unit: Annotated[SeriesUnit | None, _option("unit", metavar="UNIT")] = None,
     stamps: Annotated[Stamps | None, _option("stamps")] = None,

@@ -1,5 +1,6 @@
 """The Households step: a history of DR events in place of the stand-in population."""
 
+from functools import partial
 from typing import Any
 
 from dashapp.charts.data import responses
@@ -27,16 +28,14 @@ _COLUMNS = {
 
 def households_step(context: Context) -> View:
     about = "Who was called in past events, and who responded. Without a file, a stand-in population is used."
-    heading = {"title": "Households", "subtitle": about}
-    actions = [action_button("Download the template", action("template"), "download")]
+    template = action_button("Download the template", action("template"), "download")
+    form = partial(card, title="Households", subtitle=about, actions=[template])
     slot = controls.file_slot(context.desk, _KEY, "CSV or XLSX")
     if not context.desk.value(_KEY):
         expected = table(
             ["Column", "Holds"], list(_COLUMNS.values()), "The columns of a history", text_columns=2
         )
-        return View(
-            card(slot, actions=actions, **heading), card(expected, title="One row for each household called")
-        )
+        return View(form(slot), card(expected, title="One row for each household called"))
     preview = context.call(preview_events, source=context.source(EventSource, _KEY))
     if preview.refusal and preview.refusal.option:
         context.errors[f"{_KEY}.{preview.refusal.option}"] = f"{preview.refusal.cause} Choose here."
@@ -55,7 +54,7 @@ def households_step(context: Context) -> View:
         [*mapping, *controls.layout_options(context, _KEY, preview)], bool(preview.refusal)
     )
     result = stack(*controls.outcome(preview), *_summary(context, preview), controls.first_rows(preview))
-    return View(card(slot, options, actions=actions, **heading), result)
+    return View(form(slot, options), result)
 
 
 def _summary(context: Context, preview: EventsPreview) -> list[Any]:

@@ -50,7 +50,8 @@ class Value:
 
 def read_assignments(text: str, control: Control) -> tuple[str, dict[str, Value]]:
     """The case's name, and its fields by name without the `mpc.` in front."""
-    name, prefix, fields = "", "mpc.", {}
+    name, prefix = "", "mpc."
+    fields: dict[str, Value] = {}
     for statement in _statements(text, control):
         code = statement.code
         function, assignment = _FUNCTION.match(code), _ASSIGNMENT.fullmatch(code)

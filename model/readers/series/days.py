@@ -84,14 +84,16 @@ def _hourly(intervals: Intervals, origin: int) -> tuple[Floats, Floats]:
     hours, seconds = np.append(hour, hour + 1), np.append(inside, known.seconds - inside)
     size = (int(intervals.start[-1]) - origin) // HOUR + 72
     weighted = np.tile(known.value, 2) * (seconds / HOUR)
-    return np.bincount(hours, weighted, size).round(9) + 0.0, np.bincount(hours, seconds, size)
+    mean, covered = (np.bincount(hours, weights, size).astype(float) for weights in (weighted, seconds))
+    return mean.round(9) + 0.0, covered
 
 
 def _fault(
     rows: Intervals, opens: int, closes: int, place: Callable[[int], str], cell: Callable[[int], str]
 ) -> str:
     def clock(instant: int, ending: bool = False) -> str:
-        offset = rows.offset[max(np.searchsorted(rows.start, instant, "left" if ending else "right") - 1, 0)]
+        after = int(np.searchsorted(rows.start, instant, "left" if ending else "right"))
+        offset = rows.offset[max(after - 1, 0)]
         seconds = (instant + offset - ending) % DAY + ending
         return f"{seconds // HOUR:02}:{seconds % HOUR // 60:02}"
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from model.errors import InputError
-from model.readers.options import OptionNeededError, SeriesOptions, Stamps
+from model.readers.options import DateOrder, OptionNeededError, SeriesOptions, Stamps
 from model.readers.series.clock_changes import LocalClock, possible_changes, zone_offsets
 from model.readers.series.dates import DAY, HOUR, NO_DAY
 from model.readers.series.readings import Readings
@@ -98,7 +98,7 @@ def _settle_lone_date(readings: Readings, zone: str | None) -> Readings:
     for day in (read, readings.swapped_day):
         change = possible_changes(np.array([day]), zone).get(day)
         if change and rows % (23 if change.forward else 25) == 0:
-            order = "mdy" if day == read else "dmy"
+            order: DateOrder = "mdy" if day == read else "dmy"
             return replace(readings, day=np.full(rows, day), swapped_day=NO_DAY, date_order=order)
     return readings
 
@@ -191,9 +191,9 @@ def _sequence(readings: Readings, local: Ints) -> Ints | None:
 
 def _stated_seconds(readings: Readings) -> Ints:
     """Only minutes count: around a clock change, files give an interval's end by either clock."""
-    seconds = (readings.end_time - readings.time) % DAY
-    seconds = np.nan_to_num(seconds, nan=np.nanmedian(seconds))
-    seconds = np.ceil((seconds - 5) / 60).astype(np.intp) * 60
+    stated = (readings.end_time - readings.time) % DAY
+    stated = np.nan_to_num(stated, nan=np.nanmedian(stated))
+    seconds = np.ceil((stated - 5) / 60).astype(np.intp) * 60
     seconds += 60 * (
         np.mean(seconds % 300 == 240) > 0.9 or (seconds % 300 == 240) & (readings.end_time == DAY - 60)
     )

@@ -49,11 +49,14 @@ def read_times(
     """Rows whose time cannot be read have `NO_DAY`."""
     nothing = np.full(len(values), np.nan)
     readings = Readings(
-        np.arange(len(values)),
-        values,
-        np.full(len(values), NO_DAY),
-        *[nothing] * 4,
-        np.zeros(len(values), bool),
+        row=np.arange(len(values)),
+        value=values,
+        day=np.full(len(values), NO_DAY),
+        time=nothing,
+        end_time=nothing,
+        utc_offset=nothing,
+        utc_instant=nothing,
+        repeat=np.zeros(len(values), bool),
     )
     readings = _with_dates(readings, table, rows, where, options)
     if where.time is not None:

@@ -39,7 +39,7 @@ class Stamps:
 
     @property
     def has_date(self) -> Bools:
-        return self.date_fields.any(axis=1)
+        return np.count_nonzero(self.date_fields, axis=1) > 0
 
 
 def read_stamps(texts: Sequence[str]) -> Stamps:

@@ -46,15 +46,19 @@ class LineEdit(Record):
 
 
 class NetworkSource(Record):
-    file: Attachment | None = Field(None, description="A MATPOWER case. Without one: the test system.")
+    file: Attachment | None = Field(
+        default=None, description="A MATPOWER case. Without one: the test system."
+    )
     blocks: Annotated[Whole, Field(ge=1, le=MOST_BLOCKS)] = Field(
-        DEFAULT_BLOCKS, description="The offer blocks into which a curved cost is cut."
+        default=DEFAULT_BLOCKS, description="The offer blocks into which a curved cost is cut."
     )
     minimum_output: Annotated[bool, Field(strict=True)] = Field(
-        True, description="Whether units must run at their minimum or above. If not, they may stop."
+        default=True, description="Whether units must run at their minimum or above. If not, they may stop."
     )
-    units: tuple[UnitEdit, ...] = Field((), description="Changes to units' offers, minimums and ramps.")
-    lines: tuple[LineEdit, ...] = Field((), description="Changes to line ratings.")
+    units: tuple[UnitEdit, ...] = Field(
+        default=(), description="Changes to units' offers, minimums and ramps."
+    )
+    lines: tuple[LineEdit, ...] = Field(default=(), description="Changes to line ratings.")
 
     def read(self, *, cache: Cache | None = None, control: Control | None = None) -> Network:
         return self.edit(self.read_unedited(cache=cache, control=control))

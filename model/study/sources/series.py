@@ -18,8 +18,10 @@ Factor = Annotated[Number, Field(gt=0, le=limits.POWER_MW)]
 
 class SeriesSource(SeriesOptions):
     file: Attachment = Field(description="A CSV or XLSX file.")
-    peak_mw: Factor | None = Field(None, description="Scales the series so that its highest hour is this.")
-    scale: Factor | None = Field(None, description="Multiplies every value.")
+    peak_mw: Factor | None = Field(
+        default=None, description="Scales the series so that its highest hour is this."
+    )
+    scale: Factor | None = Field(default=None, description="Multiplies every value.")
 
     @model_validator(mode="after")
     def _is_scaled_once(self) -> Self:
