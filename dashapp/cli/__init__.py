@@ -12,7 +12,8 @@ from dashapp.settings import use_one_blas_thread
 from model.errors import InputError, NoPlanError
 from model.version import __version__
 
-NO_PLAN, BAD_INPUT = 1, 2
+NO_PLAN, BAD_INPUT, CTRL_C = 1, 2, 130
+_LOOPBACK = "127.0.0.1"
 
 
 def main() -> None:
@@ -29,6 +30,8 @@ def main() -> None:
         _leave(error, NO_PLAN)
     except OSError as error:
         _leave(f"{error.filename}: {error.strerror}." if error.filename else error, BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(CTRL_C)
     except MemoryError:
         _leave("There is not enough memory for this. Try fewer scenarios, sites or households.", NO_PLAN)
 
@@ -60,8 +63,10 @@ def _dashboard(
     ] = None,
     host: Annotated[
         str,
-        typer.Option(help="The address to listen on. Any but loopback needs LOADBID_PASSWORD or a proxy."),
-    ] = "127.0.0.1",
+        typer.Option(
+            metavar="ADDRESS", help="Where to listen. Any but loopback needs LOADBID_PASSWORD or a proxy."
+        ),
+    ] = _LOOPBACK,
     browser: Annotated[bool, typer.Option(help="Open the dashboard, when started from a terminal.")] = True,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
@@ -76,3 +81,8 @@ def _dashboard(
         from dashapp.server.serve import serve
 
         serve(port=port, host=host, open_path="/", browser=browser)
+    elif (port, host, browser) != (None, _LOOPBACK, True):
+        raise InputError(
+            "--port, --host and --no-browser are the dashboard's own. "
+            f"Put the options of {context.invoked_subcommand} after its name."
+        )

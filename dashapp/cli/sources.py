@@ -1,5 +1,6 @@
 """SOURCE and --set, as every command reads them."""
 
+import codecs
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -28,12 +29,20 @@ def load_source(
 ) -> "Study | Problem":
     """Of a run file, its inputs. `changes` is for a study only."""
     from model.study.changes import parse_settings
-    from model.study.files import load_study
+    from model.study.files import load_study, preset_names
 
     given = parse_settings(settings or ())
-    if Path(text).suffix.lower() != ".json":
+    if text in preset_names() or not _is_json(Path(text)):
         return load_study(text, given | dict(changes or {}))
     return _load_json(Path(text), given, changes or {})
+
+
+def _is_json(path: Path) -> bool:
+    """By its name, or by its first character, with which no TOML file can start."""
+    if path.suffix.lower() == ".json" or not path.is_file():
+        return path.suffix.lower() == ".json"
+    with path.open("rb") as file:
+        return file.read(1024).removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"{")
 
 
 def _load_json(path: Path, settings: dict[str, Any], changes: Mapping[str, Any]) -> "Study | Problem":

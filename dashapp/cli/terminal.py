@@ -4,21 +4,24 @@ import os
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.console import Console
 
+from dashapp.repeating import repeating
 from model.errors import InputError
 
 if TYPE_CHECKING:
     from model.control import Control, Progress
 
 _LINE_EVERY_S = 5.0
+
+STDOUT = Path("-")
+"""As the value of --out."""
 
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
 
@@ -75,28 +78,22 @@ def _bar(control: "Control", describe: Callable[[], str]) -> Iterator[None]:
         line.add_row(bar, Text(f"{control.elapsed():.0f} s"), Text(describe()))
         return line
 
-    with Live(console=Console(stderr=True), get_renderable=draw, transient=True, redirect_stdout=False):
+    screen = Console(stderr=True)
+    with Live(console=screen, get_renderable=draw, transient=True, redirect_stdout=False):
+        # A second Ctrl-C ends the process on the spot, and would leave the cursor hidden.
+        screen.show_cursor()
         yield
 
 
-@contextmanager
-def _lines(control: "Control", describe: Callable[[], str]) -> Iterator[None]:
+def _lines(control: "Control", describe: Callable[[], str]) -> AbstractContextManager[None]:
     """For a log file: a line now and then, and nothing at all for quick work."""
-    over, started = threading.Event(), time.monotonic()
 
     def write() -> None:
-        while not over.wait(_LINE_EVERY_S):
-            fraction = control.state.fraction
-            share = "" if fraction is None else f" ({fraction:.0%})"
-            print(f"{time.monotonic() - started:4.0f} s  {describe()}{share}", file=sys.stderr, flush=True)
+        fraction = control.state.fraction
+        share = "" if fraction is None else f" ({fraction:.0%})"
+        print(f"{control.elapsed():4.0f} s  {describe()}{share}", file=sys.stderr, flush=True)
 
-    thread = threading.Thread(target=write, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        over.set()
-        thread.join()
+    return repeating(write, _LINE_EVERY_S)
 
 
 def check_writable(path: Path) -> None:
@@ -119,10 +116,16 @@ def write_file(path: Path, content: bytes | str) -> None:
     """Whole or not at all: a failure leaves any earlier file as it was."""
     check_writable(path)
     data = content.encode() if isinstance(content, str) else content
-    if path.exists() and not path.is_file():
-        path.write_bytes(data)  # A pipe or a device, which must not be replaced.
-        return
-    target = path.resolve()
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)  # A pipe or a device, which must not be replaced.
+        else:
+            _replace(path.resolve(), data)
+    except OSError as error:
+        raise InputError(f"The file cannot be written: {error.strerror}.", str(path)) from None
+
+
+def _replace(target: Path, data: bytes) -> None:
     unfinished = target.with_name(f".{target.name}.{os.getpid()}")
     try:
         with unfinished.open("wb") as file:
@@ -130,7 +133,5 @@ def write_file(path: Path, content: bytes | str) -> None:
             file.flush()
             os.fsync(file.fileno())
         unfinished.replace(target)
-    except OSError as error:
-        raise InputError(f"The file cannot be written: {error.strerror}.", str(path)) from None
     finally:
         unfinished.unlink(missing_ok=True)

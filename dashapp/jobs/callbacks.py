@@ -63,7 +63,7 @@ class _Call:
 
 class ThreadedDiskcacheManager(DiskcacheManager):
     def __init__(self, folder: Path) -> None:
-        self.handle = _Mailbox(folder)  # type: ignore[assignment]
+        self.handle = _Mailbox(folder)
         self.expire = None
         self._calls: dict[str, _Call] = {}
         """By job, which is also the thread's name."""

@@ -2,16 +2,17 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any
 
 from dashapp.jobs.calls import DocumentBlobs, task_named
 from dashapp.jobs.status import progress_to_json
 from dashapp.jobs.work import Work
+from dashapp.repeating import repeating
 from dashapp.store.queue import Outcome, Ticket
 from model.cache import Cache
-from model.control import Control, Interrupted
+from model.control import Control, Interrupted, Progress
 from model.errors import InputError, NoPlanError
 from model.run import Run
 
@@ -63,28 +64,21 @@ def summary_of(run: Run) -> dict[str, Any]:
     }
 
 
-@contextmanager
-def _in_touch(control: Control, stop: threading.Event, exchange: Exchange) -> Iterator[None]:
+def _in_touch(control: Control, stop: threading.Event, exchange: Exchange) -> AbstractContextManager[None]:
     """Talks to the queue on a thread of its own, so that the solver never waits for a disk or a network."""
-    over = threading.Event()
+    sent: Progress | None = None
+    failed = False
 
     def keep_in_touch() -> None:
-        sent, failed = None, False
-        while not over.wait(_EXCHANGE_EVERY_S):
-            latest = control.state
-            try:
-                if exchange(None if latest is sent else progress_to_json(latest)):
-                    stop.set()
-            except Exception as error:
-                if not failed:
-                    log.warning("Progress cannot be reported: %s", error)
-                failed = True
-            sent = latest
+        nonlocal sent, failed
+        latest = control.state
+        try:
+            if exchange(None if latest is sent else progress_to_json(latest)):
+                stop.set()
+        except Exception as error:
+            if not failed:
+                log.warning("Progress cannot be reported: %s", error)
+            failed = True
+        sent = latest
 
-    thread = threading.Thread(target=keep_in_touch, name="progress", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        over.set()
-        thread.join()
+    return repeating(keep_in_touch, _EXCHANGE_EVERY_S)

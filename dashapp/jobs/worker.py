@@ -8,9 +8,10 @@ import pkgutil
 import signal
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
+from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from typing import Any
@@ -42,12 +43,28 @@ def spawn(target: Callable[..., None], *arguments: Any, background: bool) -> Bas
     before = os.environ.get("PYTHONSAFEPATH", "")
     os.environ["PYTHONSAFEPATH"] = "1"
     try:
-        process.start()
+        with _ctrl_c_held_back():
+            process.start()
     finally:
         os.environ["PYTHONSAFEPATH"] = before
     if background:
         _lower_priority(process)
     return process
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """A process that starts meanwhile inherits this, which covers it until it gets to `prepare`."""
+    if sys.platform == "win32":
+        yield
+        return
+    # Started first, since starting it lets Ctrl-C through again.
+    resource_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def prepare(home: Path) -> None:

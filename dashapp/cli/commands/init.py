@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from dashapp.cli.sources import SetOption, load_source
-from dashapp.cli.terminal import ForceOption, check_new, write_file
+from dashapp.cli.terminal import STDOUT, ForceOption, check_new, write_file
 from model.errors import InputError
 
 
@@ -25,7 +25,7 @@ def command(
     study = load_source(preset, settings)
     if isinstance(study, Problem):
         raise InputError("This holds a problem, which has no study. Name a preset or a study's run.", preset)
-    if str(out) == "-":
+    if out == STDOUT:
         typer.echo(study_toml(study).encode(), nl=False)
         return
     beside = {out.parent / name: content for name, content in study_files(study).items()}

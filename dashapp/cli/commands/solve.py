@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dashapp.cli.sources import SetOption, SourceArgument, load_source
-from dashapp.cli.terminal import check_writable, progress, write_file
+from dashapp.cli.terminal import STDOUT, check_writable, progress, write_file
 from model.errors import Fault, InputError
 
 if TYPE_CHECKING:
@@ -17,7 +17,10 @@ _METHODS = "auto, surface, regions, linearised, kkt or direct."
 
 def command(
     source: SourceArgument,
-    out: Annotated[Path | None, typer.Option(metavar="RUN.json", help="Write the run file.")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="RUN.json", help="Write the run file, or with - print it and no summary."),
+    ] = None,
     method: Annotated[str | None, typer.Option(metavar="M", help=_METHODS)] = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="After so many seconds, keep the best plan so far.")
@@ -29,7 +32,7 @@ def command(
     settings: SetOption = None,
 ) -> None:
     """Plan one day, and print the profit and the bids. Ctrl-C keeps the best plan so far."""
-    if out:
+    if out and out != STDOUT:
         check_writable(out)
         if out.resolve() == Path(source).resolve():
             raise InputError("--out names the file that is being solved. Choose another name.", str(out))
@@ -50,6 +53,9 @@ def command(
             else:
                 run = run_study(inputs, control=control)
         seconds = control.elapsed()
+    if out == STDOUT:
+        typer.echo(run.to_json().encode())
+        return
     try:
         if out:
             write_file(out, run.to_json())

@@ -143,8 +143,8 @@ class Relay(Dispatcher):
                 self._queue.report(errand.ticket, report.progress)
 
     def _fetch(self, sent: dict[str, Any]) -> Outcome:
-        written = sent.pop("written")
-        outcome = Outcome(**sent | {"faults": tuple(Fault(*fault) for fault in sent["faults"])})
+        written, faults = sent.pop("written"), sent.pop("faults")
+        outcome = Outcome(**sent, faults=tuple(Fault(*fault) for fault in faults))
         if outcome.result is None:
             return outcome
         try:

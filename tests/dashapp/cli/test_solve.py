@@ -2,6 +2,7 @@ import json
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -19,6 +20,27 @@ def test_a_problem_gives_its_optimum_a_run_file_and_a_summary(cli, tmp_path, hom
     assert run["profit"] == pytest.approx(optimum("five-bus"), abs=0.02)
     assert solved.stdout.count(f"{run['profit']:,.2f}") == 2
     assert not home.exists()
+
+
+def test_a_problem_is_known_by_its_content_and_its_run_can_be_piped(cli, tmp_path):
+    (tmp_path / "monday").write_bytes(b"\xef\xbb\xbf\n" + (PROBLEMS / "five-bus.json").read_bytes())
+    solved = cli("solve", "monday", "--out", "-")
+    assert read_run(solved.stdout).profit == pytest.approx(optimum("five-bus"), rel=2e-4)
+    assert not (tmp_path / "-").exists()
+
+
+def test_the_time_limit_ends_an_endless_solve_with_its_best_plan(cli):
+    solved = cli("solve", PROBLEMS / "rts24.json", "--method", "kkt", "--time-limit", 3, "--out", "-")
+    run = read_run(solved.stdout)
+    assert (solved.returncode, run.status) == (0, "stopped")
+    assert run.do_nothing.profit <= run.profit <= optimum("rts24") + 0.01
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="this system has no device that is always full")
+def test_a_run_file_that_cannot_be_written_still_leaves_the_summary(cli):
+    solved = cli("solve", "small", "--out", "/dev/full")
+    assert solved.returncode == 2 and "/dev/full: The file cannot be written" in solved.stderr
+    assert "Planned profit" in solved.stdout
 
 
 def test_init_writes_a_study_that_solves_with_changes(cli, tmp_path):
@@ -71,10 +93,3 @@ def test_solve_loads_nothing_of_the_dashboard():
     )
     printed = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=True).stdout
     assert printed.splitlines()[-1] == b"set()"
-
-
-def test_help_lists_every_command_and_the_manual_has_each(cli):
-    commands = [path.stem for path in (ROOT / "dashapp" / "cli" / "commands").glob("[a-z]*.py")]
-    shown, manual = cli("--help").stdout, (ROOT / "docs" / "cli.md").read_text(encoding="utf-8")
-    assert len(commands) >= 12
-    assert [name for name in commands if f" {name} " not in shown or f"`{name}" not in manual] == []

@@ -1,6 +1,7 @@
 """Each fault is really caused. Afterwards finished runs open, and unfinished ones say what happened."""
 
 import shutil
+import signal
 import sqlite3
 import subprocess
 import sys
@@ -113,6 +114,15 @@ def test_a_frozen_worker_is_replaced(ws, monkeypatch):
     monkeypatch.setattr(pool, "STOP_S", 0.5)
     ws.jobs.stop(silent)
     finished(ws, silent, "stopped")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a test cannot press Ctrl-C for one process there")
+def test_ctrl_c_does_not_reach_a_worker_that_is_still_starting(ws):
+    id = ws.runs.submit(quick_study())
+    (worker,) = until(lambda: workers_of(psutil.Process().pid))
+    worker.send_signal(signal.SIGINT)
+    finished(ws, id)
+    assert is_alive(worker)
 
 
 def test_a_long_solve_does_not_keep_short_ones_waiting(ws, monkeypatch):

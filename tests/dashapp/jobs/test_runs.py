@@ -1,6 +1,8 @@
 """Runs and jobs as pages use them, on a real server's workers."""
 
 import json
+import os
+import pickle
 
 import pytest
 
@@ -90,6 +92,16 @@ def test_an_imported_run_cannot_name_a_file_of_the_servers(space, tmp_path):
     with pytest.raises(InputError, match=r"network\.file") as refusal:
         space.runs.import_file(json.dumps(document).encode(), "run.json")
     assert "server's own" not in str(refusal.value)
+
+
+def test_an_imported_pickle_is_refused_unopened(space, tmp_path):
+    class MakesAFolder:
+        def __reduce__(self):
+            return os.mkdir, (str(tmp_path / "unpickled"),)
+
+    with pytest.raises(InputError, match=r"run\.json"):
+        space.runs.import_file(pickle.dumps(MakesAFolder()), "run.json")
+    assert not (tmp_path / "unpickled").exists()
 
 
 def test_delete_can_be_undone_and_frees_the_inputs(space):

@@ -4,6 +4,7 @@ import http.client
 from urllib.parse import urlsplit
 
 import psutil
+import pytest
 
 from dashapp.server.routes import LARGEST_REQUEST_BYTES
 from model.version import __version__
@@ -34,6 +35,24 @@ def test_a_request_past_the_limit_is_refused_before_it_is_sent(server):
 def test_it_does_not_start_on_another_address_without_a_password(cli, home):
     refused = cli("--host", "0.0.0.0", "--port", 0, timeout=120)
     assert refused.returncode == 2 and "LOADBID_PASSWORD" in refused.stderr
+
+
+@pytest.mark.parametrize(
+    ("setting", "cause"),
+    [
+        ({"LOADBID_HOME": __file__}, "Set LOADBID_HOME to a folder"),
+        ({"LOADBID_WORKERS": "many"}, "LOADBID_WORKERS is 'many'"),
+        ({"LOADBID_LOG": "loud"}, "LOADBID_LOG is 'loud'"),
+    ],
+)
+def test_a_bad_setting_is_named(cli, setting, cause):
+    refused = cli("--port", 0, env=setting, timeout=120)
+    assert refused.returncode == 2 and cause in refused.stderr
+
+
+def test_its_options_before_a_command_are_not_ignored(cli):
+    refused = cli("--port", 0, "demo", timeout=120)
+    assert refused.returncode == 2 and "options of demo after its name" in refused.stderr
 
 
 def test_a_port_in_use_is_named(server, cli):
