@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from dashapp.workspace import Workspace
+from dashapp.batches import SWEEP, saved_sweep
+from dashapp.workspace import workspace
 from model.pipeline import run_study
 from model.run import read_run
 from model.version import __version__
@@ -28,7 +29,7 @@ def expected_runs(release):
 def test_its_store_opens(release, home):
     home.mkdir()
     (home / "store.sqlite").write_bytes(saved(release, "store.sqlite"))
-    with closing(Workspace(home)) as space:
+    with closing(workspace()) as space:
         found = {
             run.name: {
                 "id": run.id,
@@ -43,6 +44,9 @@ def test_its_store_opens(release, home):
         for run in space.runs.search():
             loaded = space.runs.load(run.id)
             assert space.runs.source(run.id) == (loaded.study or loaded.problem)
+        (sweep,) = map(saved_sweep, space.saved.ids(SWEEP))
+        assert [space.runs.load(id).study.tau for id in sweep.run_ids] == [1.2, 3]
+        assert sweep.sweep.points[1]["tau"] == 3
 
 
 @pytest.mark.parametrize("release", RELEASES)
