@@ -1,4 +1,4 @@
-"""What the environment can set. docs/deployment.md lists it."""
+"""What the environment can set. docs/cli.md lists it."""
 
 import os
 
