@@ -40,8 +40,9 @@
     const bottom = write(pen, footnote, HEIGHT - 14, { size: 9.5, upward: true }) - 8;
 
     const size = { width: WIDTH - 2 * MARGIN, height: Math.round(bottom - top) };
-    const showlegend = Boolean(card.querySelector(".chart-key"));
-    const layout = { ...plot.layout, showlegend, margin: { ...plot.layout.margin, t: 30 }, font: { ...plot.layout.font, size: 13 } };
+    // Plotly draws through an SVG image, which sees no web fonts.
+    const layout = { ...plot.layout, font: { ...plot.layout.font, family: "Helvetica, Arial, sans-serif", size: 13 } };
+    if (card.querySelector(".chart-key")) Object.assign(layout, { showlegend: true, margin: { ...layout.margin, t: 30 } });
     const image = new Image();
     image.src = await Plotly.toImage({ data: plot.data, layout }, { format: "png", scale: SCALE, ...size });
     await image.decode();

@@ -1,5 +1,6 @@
 // The Plan page's states, set here because a round trip to the server would make them lag.
 (() => {
+  const mark = (state, holds) => void document.querySelector(".plan")?.toggleAttribute(state, Boolean(holds));
   const pressSolve = () => document.getElementById("plan-solve")?.click();
 
   addEventListener("click", (event) => event.target.closest(".press-solve") && pressSolve());
@@ -12,12 +13,10 @@
   window.dash_clientside = window.dash_clientside ?? {};
   window.dash_clientside.plan = {
     follow: (visit) => (visit.finished ? dash_clientside.no_update : visit),
-    markState: (solving, pendingRun, draftKey, shown) => {
-      const page = document.querySelector(".plan");
-      if (!page) return;
-      page.toggleAttribute("data-solving", Boolean(solving));
-      page.toggleAttribute("data-stoppable", Boolean(solving && pendingRun));
-      page.toggleAttribute("data-outdated", Boolean(shown && draftKey && draftKey !== shown.key));
+    markSolving: (solving, pendingRun) => {
+      mark("data-solving", solving);
+      mark("data-stoppable", solving && pendingRun);
     },
+    markOutdated: (draftKey, shown) => mark("data-outdated", shown && draftKey && draftKey !== shown.key),
   };
 })();

@@ -36,6 +36,8 @@ _THEME = {
     "primaryShade": 6,
     "defaultRadius": 7,
     "cursorType": "pointer",
+    # A screen reader wants a menu beside its button, holding nothing but its items.
+    "components": {"Menu": {"defaultProps": {"withinPortal": False, "withInitialFocusPlaceholder": False}}},
     "fontSizes": {"xs": "12.5px", "sm": "13.5px", "md": "14px"},
     "colors": {
         "brand": [

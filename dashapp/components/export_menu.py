@@ -10,7 +10,6 @@ from dash.exceptions import PreventUpdate
 from dashapp.briefings.sources import footnote
 from dashapp.briefings.stored import Query, briefing_for, run_ids_in, stored_case
 from dashapp.components.icon import icon
-from dashapp.components.layout import button
 from dashapp.exports.about import file_name
 from dashapp.exports.writers import WRITERS
 from dashapp.tasks.milp import milp_file
@@ -34,9 +33,11 @@ def export_menu(run_ids: Sequence[str] = (), query: Query | None = None) -> html
         )
         for suffix, label in labels.items()
     ]
-    target = button("Export", "export-button", "download", rightSection=icon("chevron-down", 14))
+    # The wrapper carries the menu's ARIA state, so it must be the button itself.
+    label = html.Span([icon("download"), "Export", icon("chevron-down", 14)], id="export-button")
+    target = dmc.MenuTarget(label, boxWrapperProps={"component": "button", "className": "menu-button"})  # type: ignore[arg-type]
     menu = dmc.Menu(
-        [dmc.MenuTarget(target), dmc.MenuDropdown(items)],
+        [target, dmc.MenuDropdown(items)],
         position="bottom-end",
         shadow="md",
         keepMounted=True,
@@ -49,7 +50,7 @@ def export_menu(run_ids: Sequence[str] = (), query: Query | None = None) -> html
     Output("export-download", "data"),
     Input({"export": ALL}, "n_clicks"),
     State(QUERY, "data"),
-    running=[(Output("export-button", "loading"), True, False)],
+    running=[(Output("export-button", "className"), "busy", "")],
     prevent_initial_call=True,
 )
 def download(_clicks: list[int | None], query: Query) -> dict[str, Any]:

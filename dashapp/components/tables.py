@@ -22,9 +22,10 @@ def table(
     """The first `text_columns` are aligned left and the rest right. `total` sets off the last row."""
 
     def cells(tag: Any, contents: Sequence[Any]) -> html.Tr:
-        return html.Tr(
-            [tag(c, className="text" if i < text_columns else None) for i, c in enumerate(contents)]
-        )
+        # An empty corner heads nothing.
+        tags = [html.Td if content == "" else tag for content in contents]
+        looks = ["text" if i < text_columns else None for i in range(len(contents))]
+        return html.Tr([t(c, className=look) for t, c, look in zip(tags, contents, looks, strict=True)])
 
     body = [html.Thead(cells(html.Th, head)), html.Tbody([cells(html.Td, row) for row in rows])]
     whole = html.Table(body, className="table with-total" if total else "table")

@@ -162,10 +162,10 @@ def stop(clicks: int | None, run_id: str | None) -> None:
 clientside_callback(
     ClientsideFunction("plan", "follow"), Output("plan-opened", "data"), Input("plan-visit", "data")
 )
+# These two stay apart: Dash holds back a callback that reads an output of a running `solve`.
 clientside_callback(
-    ClientsideFunction("plan", "markState"),
-    Input("plan-solving", "data"),
-    Input("plan-pending", "data"),
-    Input("plan-draft-key", "data"),
-    Input("plan-shown", "data"),
+    ClientsideFunction("plan", "markSolving"), Input("plan-solving", "data"), Input("plan-pending", "data")
+)
+clientside_callback(
+    ClientsideFunction("plan", "markOutdated"), Input("plan-draft-key", "data"), Input("plan-shown", "data")
 )

@@ -206,6 +206,8 @@ def test_a_solve_started_on_the_page_survives_leaving_it_and_reloading(page, ser
     run_id = page.url.rpartition("/")[2]
     try:
         expect(page.locator("#plan-progress")).to_contain_text("Best profit so far")
+        expect(page.get_by_role("button", name="Stop")).to_be_visible()
+        expect(page.locator("#plan-results .js-plotly-plot").first).to_have_css("opacity", "0.4")
         assert shown_run(page) == first
         page.get_by_role("link", name="Runs", exact=True).click()
         expect(page.get_by_role("heading", level=1)).to_have_text("Runs")
@@ -269,6 +271,34 @@ def test_a_price_history_run_shows_its_backtest_in_its_currency_and_names_stay_t
     page.get_by_role("tab", name="Profit").click()
     expect(card(page, "Backtest").locator(".js-plotly-plot")).to_be_visible()
     expect(card(page, "Where the gain comes from")).to_contain_text("From moving the price")
+
+
+def test_the_form_holds_the_inputs_that_the_settlement_uses_and_keeps_the_focus(plan, server):
+    expect(field(plan, "deviation_fee")).to_have_count(0)
+    field(plan, "tau").fill("3")
+    open_group(plan, "Market")
+    for key in ("Space", "ArrowDown", "Enter"):
+        field(plan, "settlement").press(key)
+    field(plan, "deviation_fee").wait_for()
+    expect(field(plan, "settlement")).to_be_focused()
+    expect(field(plan, "tau")).to_have_count(0)
+    field(plan, "deviation_fee").fill("7")
+    study = server.workspace.runs.load(solve(plan)).study
+    assert (study.settlement, study.deviation_fee, study.tau) == ("avoided_cost", 7, 3)
+
+
+def test_a_charts_key_hides_a_trace_until_the_next_run(plan):
+    entry, bars = (
+        card(plan, "Bids").get_by_role("button", name="Bus 8"),
+        plan.locator("#plan-bids .trace.bars"),
+    )
+    entry.click()
+    expect(bars).to_have_count(0)
+    expect(entry).to_have_attribute("aria-pressed", "false")
+    field(plan, "battery.capacity_mwh").fill("33")
+    solve(plan)
+    expect(bars).to_have_count(1)
+    expect(entry).to_have_attribute("aria-pressed", "true")
 
 
 def test_an_unknown_run_or_address_says_so(page):
