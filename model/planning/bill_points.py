@@ -10,7 +10,12 @@ from model.schema import Floats, Ints
 
 _ROUNDS = 6
 _POINTS_A_LINE = 48
-_WORTH_ADDING = 0.05
+_SAME_PLACE = 0.02
+_WORTH_ADDING = 2e-6
+"""A point's least gain, as a share of the profit."""
+
+Lines = list[tuple[Floats, Floats]]
+"""For each line, its points and their bills."""
 
 
 class BillPoints:
@@ -38,6 +43,7 @@ class BillPoints:
                     entries,
                 )
         self._first_point = highs.getNumCol()
+        self._last_lines: dict[int, tuple[Floats, Lines]] = {}
         self._low = self._high = self._exposure_mw = retailer.base_exposure_mw
 
     def _off_hull_price(self, hour: int) -> float:
@@ -65,6 +71,7 @@ class BillPoints:
         old = np.arange(self._first_point, highs.getNumCol(), dtype=np.int32)
         highs.deleteCols(len(old), old)
         self._low, self._high, self._exposure_mw = low, high, retailer.base_exposure_mw + cover_mw
+        self._last_lines.clear()
         cover_price = self.prices_at(shift_mw)
         coefficients, constant = retailer.objective_at(self._base_price, cover_price)
         self._milp.set_objective(
@@ -85,8 +92,9 @@ class BillPoints:
             if relaxed is None:
                 raise RuntimeError("HiGHS found no solution to an LP that always has one")
             shift_mw = relaxed.values[self._retailer.shift]
+            least_gain = _WORTH_ADDING * abs(relaxed.objective) + 0.01
             added = [
-                self._add_better_points(t, shift_mw[:, t], relaxed.duals[self._rows[t]])
+                self._add_better_points(t, shift_mw[:, t], relaxed.duals[self._rows[t]], least_gain)
                 for t in hours
                 if rounds_left
             ]
@@ -94,18 +102,26 @@ class BillPoints:
                 break
         return relaxed
 
-    def _add_better_points(self, hour: int, shift_mw: Floats, duals: Floats) -> bool:
+    def _add_better_points(self, hour: int, shift_mw: Floats, duals: Floats, least_gain: float) -> bool:
         better = []
         for points, bills in self._lines(hour, shift_mw):
             gains = -bills - points @ duals[:-1] - duals[-1]
-            if gains[best := gains.argmax()] > _WORTH_ADDING:
+            if gains[best := gains.argmax()] > least_gain:
                 better.append((points[best], bills[best]))
         if better:
             self._add(hour, *(np.array(part) for part in zip(*better, strict=True)))
         return bool(better)
 
-    def _lines(self, hour: int, through: Floats) -> list[tuple[Floats, Floats]]:
-        """Points and their bills on lines across the box: all sites together, and each group that moves as one."""
+    def _lines(self, hour: int, through: Floats) -> Lines:
+        """Those of the last call, while the hour's load has hardly moved."""
+        near_mw = _SAME_PLACE * (self._high - self._low)[:, hour]
+        last = self._last_lines.get(hour)
+        if last is None or (np.abs(through - last[0]) > near_mw).any():
+            last = self._last_lines[hour] = through, self._new_lines(hour, through)
+        return last[1]
+
+    def _new_lines(self, hour: int, through: Floats) -> Lines:
+        """Across the box: all sites together, and each group that moves as one."""
         surface, low, high = self._surfaces[hour], self._low[:, hour], self._high[:, hour]
         self._milp.control.check()
         axes = surface.pieces.axes

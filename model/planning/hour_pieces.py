@@ -81,8 +81,8 @@ class HourPieces:
             is_step |= (rate[between] <= rate[before]) | (rate[between] >= rate[after])
             steps.append((place[is_step], scenario[is_step], before[is_step], after[is_step]))
             more = ~is_step
-            scenario = np.tile(scenario[more], 2)
-            before, after = np.r_[before[more], between[more]], np.r_[between[more], after[more]]
+            scenario, between = np.concatenate([scenario[more]] * 2), between[more]
+            before, after = np.concatenate([before[more], between]), np.concatenate([between, after[more]])
         place, scenario, before, after = (np.concatenate(part) for part in zip(*steps, strict=True))
         order = np.argsort(place)
         return first, place[order], scenario[order], before[order], after[order]

@@ -4,11 +4,15 @@ Each hour's load is moved alone to find its steps, and what each does to the who
 model then picks among them as if the hours did not interact, which is nearly so for small moves.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
 
+from model.market.clearing import Dispatch
 from model.market.own_days import nudged
 from model.market.pricing import DayPricer
 from model.planning.fixed_prices import solve_within_rule
@@ -17,7 +21,7 @@ from model.planning.search import Candidate, Search
 from model.schema import Floats
 
 _SHORT_OF_STEP_MW = 1e-4
-_NODES = 0
+_LEAST_MOVE_MW = 1e-3
 
 
 class Probe(NamedTuple):
@@ -60,7 +64,7 @@ def choose_steps(search: Search, pricer: DayPricer, near: Candidate, reach_mw: F
     coefficients[: len(own)] += own
     milp = Milp(matrix, search.control)
     milp.set_objective(coefficients, constant + sum(v for s in steps for k, v in s.items() if k < 0))
-    return solve_within_rule(search, milp, plan.lmp, _NODES)
+    return solve_within_rule(search, milp, plan.lmp, nodes=0)
 
 
 def _find_steps(
@@ -73,33 +77,50 @@ def _find_steps(
     steps: list[dict[float, float]] = [{} for _ in range(problem.hours)]
     for weight, wind_mw in zip(search.weights, search.market.wind_mw, strict=True):
         here = pricer.clearing.clear(load_mw, wind_mw)
-        for t in range(problem.hours):
-            for end, edge in ((least[t], box.low), (most[t], box.high)):
-                room_mw = edge[:, t] - plan.net_load_mw[:, t]
-                if abs(end) < 1e-3:
-                    continue
-                shares = room_mw / room_mw.sum()
-
-                def read(move_mw: float, dispatch=None) -> Probe:
-                    if dispatch is None:
-                        moved_mw = load_mw.copy()
-                        moved_mw[pricer.site_bus, t] += move_mw * shares
-                        dispatch = pricer.clearing.clear(moved_mw, wind_mw)
-                    lmp = dispatch.lmp[pricer.site_bus]
-                    return Probe(move_mw, dispatch.cost, lmp[:, t] @ shares, (lmp * exposure_mw).sum())
-
-                ways = [sorted([read(0.0, here), read(end)])]
-                while ways:
-                    low, high = ways.pop()
-                    if high.slope - low.slope < 1e-6:
-                        continue
-                    place = (low.cost - high.cost + high.slope * high.move_mw - low.slope * low.move_mw) / (
-                        high.slope - low.slope
-                    )
-                    between = read(place)
-                    if between.cost > low.cost + low.slope * (place - low.move_mw) + 1e-5:
-                        ways += [(low, between), (between, high)]
-                    else:
-                        key = round(place, 4) - (_SHORT_OF_STEP_MW if abs(place) > 1e-3 or end < 0 else 0)
-                        steps[t][key] = steps[t].get(key, 0.0) + weight * (high.bill - low.bill)
+        for t, (ends, edge) in product(range(problem.hours), ((least, box.low), (most, box.high))):
+            if abs(ends[t]) < _LEAST_MOVE_MW:
+                continue
+            room_mw = edge[:, t] - plan.net_load_mw[:, t]
+            way = _Way(pricer, load_mw, wind_mw, exposure_mw, t, room_mw / room_mw.sum())
+            for place, rise in way.steps(here, float(ends[t])):
+                is_underfoot = ends[t] > 0 and abs(place) <= _LEAST_MOVE_MW
+                key = round(place, 4) - (0 if is_underfoot else _SHORT_OF_STEP_MW)
+                steps[t][key] = steps[t].get(key, 0.0) + weight * rise
     return steps
+
+
+@dataclass(frozen=True)
+class _Way:
+    """One scenario, in which one hour's load moves and each site takes its share of the move."""
+
+    pricer: DayPricer
+    load_mw: Floats
+    wind_mw: Floats
+    exposure_mw: Floats
+    hour: int
+    shares: Floats
+
+    def steps(self, here: Dispatch, end_mw: float) -> Iterator[tuple[float, float]]:
+        """The cost is convex, so where the tangents at two probes meet there is either a step or a new probe."""
+        stretches = [sorted([self._read(0.0, here), self._probe(end_mw)])]
+        while stretches:
+            low, high = stretches.pop()
+            if high.slope - low.slope < 1e-6:
+                continue
+            place = low.cost - high.cost + high.slope * high.move_mw - low.slope * low.move_mw
+            place = min(max(place / (high.slope - low.slope), low.move_mw), high.move_mw)
+            between = self._probe(place)
+            is_above_tangents = between.cost > low.cost + low.slope * (place - low.move_mw) + 1e-5
+            if is_above_tangents and low.move_mw < place < high.move_mw:
+                stretches += [[low, between], [between, high]]
+            else:
+                yield place, high.bill - low.bill
+
+    def _probe(self, move_mw: float) -> Probe:
+        moved_mw = self.load_mw.copy()
+        moved_mw[self.pricer.site_bus, self.hour] += move_mw * self.shares
+        return self._read(move_mw, self.pricer.clearing.clear(moved_mw, self.wind_mw))
+
+    def _read(self, move_mw: float, dispatch: Dispatch) -> Probe:
+        lmp = dispatch.lmp[self.pricer.site_bus]
+        return Probe(move_mw, dispatch.cost, lmp[:, self.hour] @ self.shares, (lmp * self.exposure_mw).sum())

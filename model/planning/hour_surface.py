@@ -42,9 +42,8 @@ class HourSurface:
         first, place, scenario, before, after = near.steps_along(start, end)
         at_start = self._far_slopes + np.bincount(first, weights, len(near.slopes)) @ near.slopes
         changes = weights[scenario, None] * (near.slopes[after] - near.slopes[before])
-        return start + np.r_[0, place, 1][:, None] * (end - start), np.cumsum(
-            np.vstack([at_start, changes]), axis=0
-        )
+        edges = start + np.concatenate([[0], place, [1]])[:, None] * (end - start)
+        return edges, np.cumsum(np.vstack([at_start, changes]), axis=0)
 
     def points_along(self, start: Floats, end: Floats) -> tuple[Floats, Floats]:
         """Both ends of each stretch of constant price, [point, coordinate], and the slopes there."""

@@ -1,5 +1,8 @@
 """Which method suits a problem, and what it falls back on."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
 import numpy as np
 
 from model import limits
@@ -11,18 +14,22 @@ from model.planning.direct import Direct
 from model.planning.held_prices import best_at_held_prices
 from model.planning.hour_steps import choose_steps
 from model.planning.linearised import follow_marginal_bill
+from model.planning.milp import slack_of
 from model.planning.regions import Regions
 from model.planning.search import Search
 from model.planning.surface import Surface
 from model.problem import Problem
 
-FEW_SCENARIOS = 30
-"""Up to here single price steps are worth looking for."""
+_FEW_SCENARIOS, _MANY_SCENARIOS = 30, 60
+"""Up to the first, single price steps are worth looking for. Past the second, the bill is nearly smooth."""
+_FEW_SITES = 4
+_FEW_CELLS, _MOST_AUTO_CELLS = 400, 1500
+_PROOF_NODES, _LONG_SHOT_NODES = 4000, 100
 _MOST_DAYS_WITH_RAMPS = 100
 _SMALL_KKT_BINARIES = 600
-_QUICK_CELLS, _MOST_AUTO_CELLS = 400, 1500
-_QUICK_PROOF_S, _LONG_SHOT_S, _STEP_SEARCH_S = 60.0, 10.0, 12.0
-_STEP_REACHES = (0.15, 0.1, 0.1, 0.06, 0.06)
+_STEP_REACHES, _STEP_FAILURES = (0.15, 0.1, 0.06, 0.1, 0.06), 2
+_PATIENCE_S = 60.0
+"""Effort is counted in cells, nodes and steps, so that a result repeats. The clock is only a last resort."""
 
 
 def check_method(problem: Problem, method: str) -> None:
@@ -79,44 +86,52 @@ def run_method(search: Search, method: str) -> None:
 
 def _auto_without_ramps(search: Search) -> None:
     problem = search.problem
-    if problem.scenarios > FEW_SCENARIOS * 2:
+    if problem.scenarios > _MANY_SCENARIOS:
         search.begin("surface", f"Over {problem.scenarios:,} scenarios the bill is nearly smooth.")
         _surface(search)
         return
+    search.begin("regions", "The price has few enough regions to list them all.")
     hours: list[HourCells] = []
-    search.begin("regions", "The price has few enough regions to prove a plan best.")
-    with search.control.budget(_LONG_SHOT_S / 2):
-        try:
-            hours = find_cells(search, _MOST_AUTO_CELLS)
-        except TooManyCells:
-            hours = []
-    reason = "The price has too many regions to list."
-    if hours:
-        is_quick = sum(len(hour.cells) for hour in hours) <= _QUICK_CELLS and len(problem.sites) <= 4
-        seconds = _QUICK_PROOF_S if is_quick else _LONG_SHOT_S
-        with search.control.budget(seconds):
-            Regions(search, hours).solve()
-            search.control.check()
-            if search.is_proved or problem.risk_aversion:
-                return
-        reason = f"The regions method gave no proof within {seconds:.0f} s."
-    best_before = search.best
-    search.begin("surface", reason)
-    _surface(search)
-    if hours and search.best is best_before:
-        search.begin("regions", f"{reason} The surface method found no better plan.")
+    with suppress(TooManyCells), _patiently(search, _PATIENCE_S / 4):
+        hours = find_cells(search, _MOST_AUTO_CELLS)
+    if not hours:
+        search.begin("surface", "The price has too many regions to list.")
+        _surface(search)
+        return
+    with _patiently(search):
+        Regions(search, hours).solve(_proof_nodes(problem, hours))
+    if not search.is_proved:
+        search.begin("surface", "The regions method gave no proof.")
+        Surface(search).solve()
+
+
+def _proof_nodes(problem: Problem, hours: list[HourCells]) -> int:
+    has_few_cells = sum(len(hour.cells) for hour in hours) <= _FEW_CELLS
+    if len(problem.sites) <= _FEW_SITES:
+        return _PROOF_NODES if has_few_cells or problem.scenarios <= _FEW_SCENARIOS else 0
+    return _LONG_SHOT_NODES if has_few_cells else 0
 
 
 def _auto_with_ramps(search: Search) -> None:
     search.begin("linearised", "Ramps can bind, which ties the hours together.")
     _linearised(search)
     if kkt.count_binaries(search.problem) <= _SMALL_KKT_BINARIES and not search.problem.risk_aversion:
-        best_before = search.best
         search.begin("kkt", "Ramps can bind, and the problem is small enough for the paper's formulation.")
-        with search.control.budget(_QUICK_PROOF_S / 2):
+        with _patiently(search):
             kkt.Kkt(search).solve()
-        if not search.is_proved and search.best is best_before:
-            search.begin("linearised", "Ramps can bind, and the paper's formulation gave no proof in time.")
+
+
+@contextmanager
+def _patiently(search: Search, seconds: float = _PATIENCE_S) -> Iterator[None]:
+    method, was_cut_short = search.method, True
+    with search.control.budget(seconds):
+        yield
+        search.control.check()
+        was_cut_short = False
+    if was_cut_short:
+        search.note(
+            f"The {method} method was cut short after {seconds:.0f} s, so another run may give another plan."
+        )
 
 
 def _surface(search: Search) -> None:
@@ -151,12 +166,17 @@ def _linearised(search: Search) -> None:
 
 def _search_the_steps(search: Search) -> None:
     """With few scenarios each price step is worth real money: choose which to pass, then move up to them."""
-    if search.problem.scenarios > FEW_SCENARIOS:
+    if search.problem.scenarios > _FEW_SCENARIOS:
         return
     pricer, width_mw = DayPricer(search.problem, search.control), search.market.box.width.sum(axis=0)
-    with search.control.budget(_STEP_SEARCH_S):
+    failures = 0
+    with _patiently(search, _PATIENCE_S / 2):
         for share in (0.0, *_STEP_REACHES):
+            before = search.best.objective
             moved = choose_steps(search, pricer, search.best, share * width_mw) if share else search.best
             for candidate in (moved, moved and best_at_held_prices(search, pricer, moved)):
                 if candidate:
                     search.offer(candidate)
+            failures += bool(share) and search.best.objective - before <= slack_of(search.gap, before)
+            if failures == _STEP_FAILURES:
+                return

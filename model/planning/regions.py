@@ -1,23 +1,25 @@
 """`regions`: one cell is chosen in each hour, and the choice is proved best."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 import pyomo.core as pyo
 
 from model.planning.cell_bill import build_bill
 from model.planning.cells import HourCells
-from model.planning.milp import Milp, Outcome
+from model.planning.milp import Milp, Outcome, Relaxation
 from model.planning.reach_cuts import add_reach_cuts
 from model.planning.search import Search
 
-_CELL_GAP, _CELL_NODES = 2e-3, 400
-_LEVER_GAP, _LEVER_NODES = 1e-3, 100
-_PROOF = {
+_FIRST_PLAN_GAP, _FIRST_PLAN_NODES = 5e-4, 150
+_PROOF: dict[str, Any] = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 2,
 }
 """With a good plan in hand, most of HiGHS's heuristics and strong branching take more time than they save."""
-_FIRST_PLAN = _PROOF | {
+_FIRST_PLAN: dict[str, Any] = _PROOF | {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_allow_cut_separation_at_nodes": False,
@@ -37,24 +39,30 @@ class Regions:
         self.milp = Milp(self.matrix, search.control)
         self.milp.set_objective(coefficients, constant + own_constant)
 
-    def solve(self) -> None:
-        """The cells are chosen first, with the retailer's own binaries relaxed; that plan then starts the proof."""
+    def solve(self, proof_nodes: int | None = None) -> None:
+        """A good plan is found first, and then starts the proof. With 0 `proof_nodes`, the LP gives the bound."""
         search, milp = self._search, self.milp
         gap = search.proof_gap(milp)
         relaxed = add_reach_cuts(milp, self.matrix, search.retailer, self._bill, self._hours)
         if relaxed is None:
             return
         self._take(Outcome(bound=relaxed.objective))
-        is_cell = milp.binaries >= len(search.retailer.matrix.is_binary)
-        cells = milp.branch(_CELL_GAP, only=milp.binaries[is_cell], nodes=_CELL_NODES, **_FIRST_PLAN)
-        best = Outcome()
-        if cells.values is not None:
-            with search.control.grace(0.4):
-                whole = milp.branch(_LEVER_GAP, hold=(is_cell, cells.values), nodes=_LEVER_NODES, **_FIRST_PLAN)
-            best = Outcome(whole.values, whole.objective, cells.bound)
-            self._take(best)
-        if best.bound - best.objective > gap * abs(best.objective) or best.values is None:
-            self._take(milp.improve(relaxed, best, gap, watcher=self._take, **_PROOF))
+        best = self._first_plan(relaxed)
+        self._take(best)
+        if proof_nodes != 0 and relaxed.objective - best.objective > gap * abs(relaxed.objective):
+            self._take(milp.improve(relaxed, best, gap, nodes=proof_nodes, watcher=self._take, **_PROOF))
+
+    def _first_plan(self, relaxed: Relaxation) -> Outcome:
+        """The cells that the LP left open are chosen with the retailer's own binaries relaxed; then those."""
+        milp = self.milp
+        is_cell = milp.binaries >= len(self._search.retailer.matrix.is_binary)
+        branch = partial(milp.branch, _FIRST_PLAN_GAP, nodes=_FIRST_PLAN_NODES, **_FIRST_PLAN)
+        cells = branch(hold=(is_cell & milp.is_whole(relaxed.values), relaxed.values), only=milp.binaries[is_cell])
+        if cells.values is None:
+            return Outcome()
+        with milp.control.grace(0.4):
+            whole = branch(hold=(is_cell, cells.values))
+        return Outcome(whole.values, whole.objective)
 
     def _take(self, outcome: Outcome) -> None:
         search = self._search
@@ -69,3 +77,5 @@ class Regions:
                 search.offer_on_steps(values, prices)
         if all(hour.is_complete for hour in self._hours):
             search.prove(outcome.bound)
+        else:
+            search.expect_at_most(outcome.bound)

@@ -21,6 +21,7 @@ from model.settlement.profit import ProfitLines, cvar95, settle
 
 _log = logging.getLogger(__name__)
 _SMALL_MODEL_BINARIES = 400
+_BASELINES = ("do nothing", "price-taker")
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,11 @@ class Search:
         """What the methods average over: the probabilities, or with risk aversion weights that favour bad days."""
         self.method, self.reason = "do nothing", "It was stopped before any method had begun."
         """The method at work, and why."""
+        self.credit: tuple[str, str] | None = None
+        """The same for the method that found the best plan or proved it, if one did."""
         self._auditor = Auditor(problem, control)
         self.best: Candidate
+        self.last_offered: Candidate | None = None
         self.first_plan_seconds: float | None = None
         self.bound = np.inf
         self.estimate: float | None = None
@@ -115,6 +119,7 @@ class Search:
 
     def offer(self, candidate: Candidate) -> None:
         """Keep it if it is the best so far and passes the audit."""
+        self.last_offered = candidate
         if candidate.objective > self.best.objective + 1e-7 and self.passes_audit(candidate):
             self.accept(candidate)
 
@@ -131,6 +136,8 @@ class Search:
     def accept(self, audited: Candidate) -> None:
         if self.method != "do nothing" and self.first_plan_seconds is None:
             self.first_plan_seconds = self.control.elapsed()
+        if self.method not in _BASELINES:
+            self.credit = (self.method, self.reason)
         self.best = audited
         self.control.report(
             best_profit=audited.lines.total, plan=audited.plan.rows(self.problem), gap=self._gap()
@@ -141,7 +148,14 @@ class Search:
         # Only a big-M that is too small gives a bound under an audited plan.
         if self.best.objective - 0.005 - 1e-8 * abs(bound) <= bound < self.bound and np.isfinite(bound):
             self.bound = bound
+            if self.is_proved:
+                self.credit = (self.method, self.reason)
             self.control.report(gap=self._gap())
+
+    def expect_at_most(self, estimate: float) -> None:
+        """A relaxation's value that is no true bound, since it may have missed a price."""
+        if np.isfinite(estimate):
+            self.estimate = estimate if self.estimate is None else min(estimate, self.estimate)
 
     def proof_gap(self, milp: Milp) -> float:
         """A small model is solved to the cent, since that costs next to nothing."""

@@ -14,7 +14,6 @@ from model.planning.methods import check_method
 from model.planning.search import Candidate, Search
 from model.problem import Problem
 from model.schema import Floats
-from model.settlement.profit import settle
 from model.solution import DEFAULT_GAP, Baseline, GainSplit, Method, Shortage, Solution
 
 _FINISH_S = 1.2
@@ -68,12 +67,12 @@ def _solution(search: Search, idle: Candidate, price_taker: Candidate | None, st
         lmp_without_battery = _lmp_without_battery(search)
     if shortage is None:
         search.note("It was stopped before it had looked for shed load.")
-    at_old_prices = settle(
-        problem, best.plan, idle.prices if problem.settlement == "cleared" else idle.plan.lmp[None]
-    )
-    at_old_prices_total = at_old_prices.mean_lines(
-        search.probabilities if problem.settlement == "cleared" else None
-    ).total
+    if not search.is_proved and (best is idle or best is price_taker):
+        name = "doing nothing" if best is idle else "the price-taker's plan"
+        search.note(f"No plan better than {name} was found{' before the stop' if stopped else ''}.")
+    at_old_prices = search.evaluate(best.plan, idle.prices).lines.total
+    method, reason = search.credit or (search.method, search.reason)
+    has_bound = bool(np.isfinite(search.bound))
 
     def baseline(candidate: Candidate) -> Baseline:
         return Baseline(
@@ -82,22 +81,20 @@ def _solution(search: Search, idle: Candidate, price_taker: Candidate | None, st
 
     return Solution(
         status="optimal" if search.is_proved else "stopped" if stopped else "verified",
-        method=search.method,
-        reason=search.reason,
+        method=method,
+        reason=reason,
         profit=best.lines.total,
         objective=best.objective,
-        bound=max(search.bound, best.objective) if np.isfinite(search.bound) else None,
-        estimate=None
-        if search.estimate is None or search.is_proved
-        else max(search.estimate, best.objective),
+        bound=max(search.bound, best.objective) if has_bound else None,
+        estimate=None if search.estimate is None or has_bound else max(search.estimate, best.objective),
         plan=best.plan.rows(problem),
         lines=best.lines,
         do_nothing=baseline(idle),
         price_taker=None if price_taker is None else baseline(price_taker),
         lmp_without_battery=lmp_without_battery,
         gain_split=GainSplit(
-            at_unchanged_prices=at_old_prices_total - idle.lines.total,
-            from_moving_the_price=best.lines.total - at_old_prices_total,
+            at_unchanged_prices=at_old_prices - idle.lines.total,
+            from_moving_the_price=best.lines.total - at_old_prices,
         ),
         shortage=shortage or (),
         notes=tuple(search.notes),

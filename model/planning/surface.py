@@ -38,7 +38,7 @@ class Surface:
             milp.set_bounds(retailer.rule_columns, 0.0, self._rule())
             relaxed = self._relax_within(share)
             if share > 1:
-                search.estimate = min(relaxed.objective, search.estimate or np.inf)
+                search.expect_at_most(relaxed.objective)
         allowed = self._rule()
         for attempt in range(REPAIRS):
             milp.set_bounds(retailer.rule_columns, 0.0, allowed)
