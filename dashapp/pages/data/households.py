@@ -74,7 +74,7 @@ def _summary(context: Context, preview: EventsPreview) -> list[Any]:
         for site in preview.sites
     ]
     counts = card(
-        table(["Site", "Households", "Events", "Calls", "MW in all"], rows, "The history by site"),
+        table(["Site", "Households", "Events", "Calls", "MW"], rows, "The history by site"),
         title="What the history holds",
         subtitle="The offline method needs true probabilities, so it cannot be used with a history.",
     )

@@ -145,12 +145,12 @@ def _tables(context: Context, source: NetworkSource, network: Network) -> html.D
     ]
     right = {"type": "rightAligned"}
     unit_columns = [
-        text_column("name", "Unit", filter=True, flex=1.4),
+        text_column("name", "Unit", filter=True, flex=1.4, minWidth=130),
         text_column("bus", "Bus", filter=True, flex=0.7, minWidth=70),
         _editable("offers", f"Offers, MW @ {context.currency}/MWh", flex=4, tooltipField="offers"),
         _editable("min_mw", "Minimum, MW", **right),
         _editable("ramp_up_mw", "Ramp up, MW/h", **right),
-        _editable("ramp_down_mw", "Ramp down, MW/h", flex=1.15, **right),
+        _editable("ramp_down_mw", "Ramp down, MW/h", flex=1.15, minWidth=112, **right),
     ]
     line_columns = [
         text_column("from_bus", "From bus", filter=True),
