@@ -37,8 +37,8 @@ def state_of_charge(view: RunView) -> Chart:
     total_mwh = stored_mwh.sum(axis=0).round(3)
     fullest, emptiest = int(total_mwh.argmax()), int(total_mwh.argmin())
     finding = (
-        f"Storage is fullest at {view.clock[fullest]} with {number(total_mwh[fullest], 1)} MWh, "
-        f"and lowest at {view.clock[emptiest]} with {number(total_mwh[emptiest], 1)} MWh."
+        f"Storage is fullest at {view.clock[fullest]} ({number(total_mwh[fullest], 1)} MWh) "
+        f"and lowest at {view.clock[emptiest]} ({number(total_mwh[emptiest], 1)} MWh)."
         if fullest != emptiest
         else "The battery stays idle: no use of it pays for its losses."
     )

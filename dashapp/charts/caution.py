@@ -54,10 +54,8 @@ def frontier(points: Sequence[FrontierPoint], own_aversion: float, currency: str
         else f"The frontier is flat: caution lifts the worst days by {money(lift, currency)} at most, "
         f"and they lie {money(means[0] - worst[0], currency)} below the mean."
     )
-    if np.ptp(means) < 1 and np.ptp(worst) < 1:
-        finding = (
-            "The frontier is flat: the plan that earns most on average is also chosen for the worst days."
-        )
+    if lift < 1:
+        finding = "The frontier is flat: no cautious plan does better on the worst days than the plain one."
     unit = escape(currency)
     shared = {
         "hovertemplate": f"Risk aversion %{{text}}<br>Mean %{{y:,.0f}} {unit}<br>"

@@ -47,7 +47,9 @@ def prices(view: RunView) -> Chart:
         traces.append(steps("No action", idle, NEUTRAL, unit, width=1.5, legendrank=3))
         if view.run.lmp_without_battery is not None and any(site.battery for site in view.problem.sites):
             without = view.mean(view.run.lmp_without_battery)
-            traces.append(steps("No battery", without, ALTERNATIVE, unit, width=1.5, legendrank=2))
+            traces.append(
+                steps("No battery", without, ALTERNATIVE, unit, width=1.5, dash="5px,3px", legendrank=2)
+            )
     traces.append(steps("Plan" if moves else "Expected price", planned, PLAN, unit, width=2.5, legendrank=1))
     title = f"{'Price' if view.problem.prices else 'Price (LMP)'}, {view.scope}"
     return Chart(title, _price_finding(view, planned, idle), hourly_figure(traces, view.clock, unit))

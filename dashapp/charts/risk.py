@@ -86,7 +86,7 @@ def _distribution(title: str, finding: str, series: list[tuple[str, Floats, str]
         shares = np.pad(100 * np.histogram(daily, edges)[0] / days, 1)
         fill = {"fill": "tozeroy", "fillcolor": translucent(colour, 0.08 if rank else 0.2)}
         traces.append(line(name, centres, shares, colour, "%", shape="hvh", legendrank=rank + 1, **fill))
-    x = axis(x_title, showgrid=False, hoverformat=",.0f")
+    x = x_axis(x_title, zeroline=True, hoverformat=",.0f")
     return Chart(title, finding, figure(traces[::-1], x, axis("Share of days, %", rangemode="tozero")))
 
 
@@ -139,6 +139,7 @@ def promise_bars(plans: dict[str, tuple[float, float, float]], currency: str, y_
         label = {
             "texttemplate": "%{y:,.0f}",
             "insidetextanchor": "middle",
+            "textangle": 0,
             "insidetextfont": {"color": "#fff", "size": 13},
         }
         look = {"marker": {"color": colour}, "hovertemplate": hover(currency, 0)} | label
@@ -149,7 +150,7 @@ def promise_bars(plans: dict[str, tuple[float, float, float]], currency: str, y_
         column("Promised", promised, "#6b7586"),
         column("Earned, with its 95% interval", earned, PLAN) | {"error_y": interval},
     ]
-    return figure(traces, "", y_title, barmode="group", bargap=0.45, bargroupgap=0.06)
+    return figure(traces, "", y_title, barmode="group", bargap=0.3, bargroupgap=0.06)
 
 
 def price_bands(view: RunView, site: int) -> Chart:
@@ -179,21 +180,21 @@ def deviation_bands(view: RunView, site: int) -> Chart:
     return Chart(title, finding, hourly_figure(traces, view.clock, "Delivered less bid, MW"))
 
 
-def tolerance_chance(view: RunView, tolerance: float, unit: str) -> Chart:
+def tolerance_chance(view: RunView, site: int, tolerance: float, unit: str) -> Chart:
     """`unit` is "MW", or "%" for a tolerance in percent of each bid."""
     title, bid_mw = "Chance of exceeding the tolerance", view.plan.bid_mw
-    if bid_mw.max() <= NEGLIGIBLE_MW:
+    if bid_mw[site].max() <= NEGLIGIBLE_MW:
         return nothing_to_show(title, NO_DEVIATION)
-    chance = fresh_of(view).chance_beyond(tolerance if unit == "MW" else tolerance / 100 * bid_mw)
-    site, hour = np.unravel_index(chance.argmax(), chance.shape)
+    chance = fresh_of(view).chance_beyond(tolerance if unit == "MW" else tolerance / 100 * bid_mw)[site]
+    hour, name = int(chance.argmax()), view.site_names[site]
     limit = f"{tolerance:g} MW" if unit == "MW" else f"{tolerance:g}% of the bid"
     finding = (
-        f"A deviation of more than {limit} is likeliest at {view.site_names[site]} at {view.clock[hour]}: "
-        f"{percent(chance[site, hour], 1)} of days."
+        f"At {name}, a deviation of more than {limit} is likeliest at {view.clock[hour]}: "
+        f"{percent(chance[hour], 1)} of days."
         if chance.max() > 0
-        else f"On none of the {view.days_judged} did a deviation exceed {limit}."
+        else f"On none of the {view.days_judged} did a deviation at {name} exceed {limit}."
     )
-    shown = np.where(bid_mw > NEGLIGIBLE_MW, 100 * chance, np.nan)
-    traces = [bars(view.site_names[i], shown[i], site_colour(i), "%") for i in view.sites]
+    shown = np.where(bid_mw[site] > NEGLIGIBLE_MW, 100 * chance, np.nan)
+    traces = [bars(name, shown, site_colour(site), "%")]
     y = axis("Share of days, %", range=[0, max(5.0, 105 * chance.max())])
-    return Chart(title, finding, hourly_figure(traces, view.clock, y, barmode="group", showlegend=True))
+    return Chart(title, finding, hourly_figure(traces, view.clock, y, showlegend=True))

@@ -80,13 +80,12 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
         "separatethousands": True,
         "ticklabelstandoff": 4,
         "exponentformat": "none",
-        "spikethickness": 1,
-        "spikedash": "solid",
     } | settings
 
 
 def x_axis(title: str = "", **settings: Any) -> dict[str, Any]:
-    return axis(title, **{"showgrid": False, "showline": True, "zeroline": False} | settings)
+    look = {"showgrid": False, "showline": True, "zeroline": False, "spikethickness": 1, "spikedash": "solid"}
+    return axis(title, **look | settings)
 
 
 def colour_bar(unit: str, **settings: Any) -> dict[str, Any]:

@@ -15,8 +15,8 @@ def headline(
     figure = html.Span(value, className="headline-value", **attributes(id=id))
     return html.Div(
         [
-            html.Div(label, className="headline-label"),
-            html.Div([figure, change], className="headline-row"),
+            html.Div([html.Span(label, className="headline-label"), change], className="headline-row"),
+            figure,
             html.Div(note, className="headline-note"),
         ],
         className="card headline lead" if lead else "card headline",
@@ -31,6 +31,6 @@ def change_badge(difference: float, show: Callable[[float], str], better: int = 
     """`better` is 1 where more is better, −1 where less is, and 0 where neither is."""
     title = "Change from the run shown before"
     if show(abs(difference)) == show(0):
-        return badge("no change", title=title)
+        return badge("same", title=title)
     tone: Tone = "good" if difference * better > 0 else "bad" if better else "neutral"
     return badge(f"{'+' if difference > 0 else '−'}{show(abs(difference))}", tone, title=title)

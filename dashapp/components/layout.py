@@ -28,7 +28,8 @@ def page_header(title: str, lede: Any = None, actions: Sequence[Any] = ()) -> ht
 
 
 def unbroken(text: str) -> str:
-    """Browsers would break a line between a minus and a currency sign."""
+    """Browsers would break a line between a minus and a currency sign, and between a number and its unit."""
+    text = re.sub(r"(?<=\d) (?=MWh?\b|\S+/MWh\b)", "\u00a0", text)
     return re.sub(r"−(?=[^\d\s])", "−\u2060", text)
 
 

@@ -136,7 +136,7 @@ def nearest_preset(draft: Draft) -> str:
 
 
 def run_name(study: Study, preset_name: str) -> str:
-    """A what-if on a preset is named after what it changes, so that runs can be told apart."""
+    """A what-if's name starts with what it changes, so that runs can be told apart in a narrow list."""
     start = preset(preset_name)
     if study.name not in ("", start.name):
         return study.name
@@ -146,4 +146,4 @@ def run_name(study: Study, preset_name: str) -> str:
         for item, (_, value) in found[:_CHANGES_IN_A_NAME]
     ]
     more = [f"and {len(found) - len(changes)} more"] if len(found) > len(changes) else []
-    return " · ".join([start.name, *changes, *more])
+    return " · ".join([*changes, *more, start.name])

@@ -13,6 +13,7 @@ from model.study.inputs import Input
 
 FIELD = "plan-field"
 
+_NO_BREAK = "\u00a0"
 _LONG_TEXT = 40
 # Beyond this, a bound only guards against nonsense and tells the user nothing.
 _TELLING_BOUND = 1e5
@@ -52,7 +53,7 @@ def field(item: Input, form: Form) -> Any:
     shared = {
         "id": {"type": FIELD, "key": item.key},
         "label": label,
-        "description": f"{item.help} {_range(item)}".strip(),
+        "description": f"{item.help} {_range(item).replace(' ', _NO_BREAK)}".strip(),
         "error": form.errors.get(item.key),
         "className": form.class_of(item.key),
         "placeholder": _placeholder(item),

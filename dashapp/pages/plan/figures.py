@@ -42,7 +42,9 @@ def _figures(view: RunView) -> dict[str, _Figure]:
     missed_mwh, ratio = (plan.shortfall_mw + plan.excess_mw).sum(), view.deviation_ratio
     batteries = len(view.battery_sites)
     return _money_figures(view) | {
-        "bid": _Figure("Energy bid", bid_mw.sum(), f"Up to {number(bid_mw.max(), 1)} MW", _mwh),
+        "bid": _Figure(
+            "Energy bid", bid_mw.sum(), f"Up to {number(bid_mw.max(), 1)} MW", _mwh, show_change=_bare
+        ),
         "deviation": _Figure(
             "Deviation",
             ratio,
@@ -56,6 +58,7 @@ def _figures(view: RunView) -> dict[str, _Figure]:
             discharged_mwh,
             f"From {count(batteries, 'battery', 'batteries')}" if batteries else "No battery",
             _mwh,
+            show_change=_bare,
         ),
     }
 
@@ -80,4 +83,8 @@ def _money_figures(view: RunView) -> dict[str, _Figure]:
 
 
 def _mwh(energy: float) -> str:
-    return f"{number(energy, 1)} MWh"
+    return f"{_bare(energy)} MWh"
+
+
+def _bare(energy: float) -> str:
+    return number(energy, 1)

@@ -59,14 +59,14 @@ def _columns(view: RunView) -> list[dict[str, Any]]:
     decimals = len(f"{step_mw:.6f}".rstrip("0").partition(".")[2])
     is_bid = settlement != "avoided_cost"
     columns = [
-        text_column("hour_ending", "Hour ending", minWidth=76),
-        text_column("site", "Site", minWidth=76),
-        number_column("bid_mw", "Bid, MW" if is_bid else "Target, MW", decimals, minWidth=72),
+        text_column("hour_ending", "Hour ending", minWidth=68),
+        text_column("site", "Site", minWidth=72),
+        number_column("bid_mw", "Bid, MW" if is_bid else "Target, MW", decimals, minWidth=66),
         is_bid and number_column("bid_price", f"Bid price, {unit}", 2),
         number_column("incentive", f"Incentive, {unit}", 2),
-        number_column("expected_lmp", f"Expected price, {unit}", 2, minWidth=116),
-        is_bid and number_column("percent", "Chance to clear, %", minWidth=96),
-        settlement == "as_bid" and text_column("flag", "Flag", cellClass="flag", minWidth=100),
+        number_column("expected_lmp", f"Expected price, {unit}", 2, minWidth=100),
+        is_bid and number_column("percent", "Chance to clear, %", minWidth=82),
+        settlement == "as_bid" and text_column("flag", "Flag", cellClass="flag", minWidth=94),
     ]
     return [column for column in columns if column]
 

@@ -135,7 +135,7 @@ def _hourly(view: RunView, site: int, tolerance: float, unit: str) -> html.Div:
     charts = (
         risk.price_bands(view, site),
         risk.deviation_bands(view, site),
-        risk.tolerance_chance(view, tolerance, unit),
+        risk.tolerance_chance(view, site, tolerance, unit),
     )
     return columns(*(chart_card(chart, height=250) for chart in charts), count=3)
 

@@ -38,7 +38,7 @@ def test_risk_opens_on_the_current_run_and_follows_the_tolerance(page, server):
     expect(chance).to_contain_text("100.0% of days")
     choose(page, page.get_by_role("combobox", name="Unit of the tolerance"), "MW")
     page.get_by_label("Tolerance", exact=True).fill("50")
-    expect(chance).to_contain_text("On none of the 200 fresh days did a deviation exceed 50 MW.")
+    expect(chance).to_contain_text("On none of the 200 fresh days did a deviation at Bus 8 exceed 50 MW.")
 
     page.get_by_role("button", name="Open the plan with risk aversion 0.5").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("risk aversion 0.5")
@@ -63,6 +63,8 @@ def test_residents_shows_each_method_and_solves_with_an_edited_curve(page, serve
     assert set(miss) == {"Random", "Offline (ideal)", "CMAB", "Thompson"}
     assert miss["Offline (ideal)"] < miss["Random"]
     assert set(traces(page, "residents-incentive")["Best incentive"]) == {6, 12}
+    miss_percent = miss["CMAB"] / len(traces(page, "residents-deviation")["CMAB"])
+    expect(page.locator(".headline.lead .headline-value")).to_have_text(f"{miss_percent:.1f}%")
     expect(card(page, "Learning")).to_contain_text("Bands span")
 
     page.get_by_label("Point 5, percent").fill("10")
