@@ -70,7 +70,7 @@ def bus_prices(lmp: dict[int, float], currency: str) -> Chart:
     )
     bars = {"type": "bar", "name": "LMP", "x": list(map(str, lmp)), "y": values(prices)}
     trace = bars | {"marker": {"color": PLAN}, "hovertemplate": hover(unit, 2)}
-    buses = x_axis("Bus", type="category", nticks=25, tickangle=0)
+    buses = x_axis("Bus", type="category", nticks=16, tickangle=0)
     return Chart("Prices at the network's own load, with no wind", finding, figure([trace], buses, unit))
 
 
