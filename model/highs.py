@@ -49,7 +49,7 @@ def solve_lp(highs: Highs, control: Control) -> bool:
     """True if it found the optimum. Anything else is believed only from a fresh start without presolve."""
     control.check()
     if highs.getNumNz() > _LONG_SOLVE_SIZE:
-        run_watched(highs, control, highs.cbSimplexInterrupt)
+        _run_watched(highs, control)
     else:
         highs.run()
     if highs.getModelStatus() == OPTIMAL:
@@ -57,22 +57,20 @@ def solve_lp(highs: Highs, control: Control) -> bool:
     control.check()
     highs.clearSolver()
     set_options(highs, presolve="off")
-    run_watched(highs, control, highs.cbSimplexInterrupt)
+    _run_watched(highs, control)
     if highs.getModelStatus() != OPTIMAL:
         control.check()
     return bool(highs.getModelStatus() == OPTIMAL)
 
 
-def run_watched(highs: Highs, control: Control, *moments: Any) -> None:
-    """Run HiGHS, and break off at one of its callback `moments` once the time is up or the user says stop."""
+def _run_watched(highs: Highs, control: Control) -> None:
+    """Break off once the time is up or the user says stop."""
 
     def interrupt_if_due(event: Any) -> None:
         event.interrupt(control.remaining() <= 0)
 
-    for moment in moments:
-        moment.subscribe(interrupt_if_due)
+    highs.cbSimplexInterrupt.subscribe(interrupt_if_due)
     try:
         highs.run()
     finally:
-        for moment in moments:
-            moment.unsubscribe(interrupt_if_due)
+        highs.cbSimplexInterrupt.unsubscribe(interrupt_if_due)

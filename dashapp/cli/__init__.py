@@ -1,8 +1,10 @@
 """The command line. Each module in `commands` is one command, imported only when it is asked for."""
 
 import importlib
+import os
 import pkgutil
 import sys
+import threading
 from typing import Annotated, Any
 
 import typer
@@ -23,7 +25,15 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        _application(sys.argv[1:])()
+        _run(sys.argv[1:])
+    except SystemExit as leaving:
+        _do_not_wait_for_the_solver(leaving.code)
+        raise
+
+
+def _run(arguments: list[str]) -> None:
+    try:
+        _application(arguments)()
     except InputError as error:
         _leave(error, BAD_INPUT)
     except NoPlanError as error:
@@ -34,6 +44,14 @@ def main() -> None:
         sys.exit(CTRL_C)
     except MemoryError:
         _leave("There is not enough memory for this. Try fewer scenarios, sites or households.", NO_PLAN)
+
+
+def _do_not_wait_for_the_solver(status: Any) -> None:
+    """After a stop, HiGHS may need many seconds to notice, and Python would wait for its thread."""
+    if isinstance(status, int) and any(thread.name == "HiGHS" for thread in threading.enumerate()):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
 
 
 def _leave(message: Any, status: int) -> None:

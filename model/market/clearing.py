@@ -78,7 +78,9 @@ class Clearing:
     def _add_network_rows(self, hour: Ints, line: Ints, weights: Floats, bounds: Floats) -> None:
         levers = self.system.levers
         rows = np.arange(len(hour))[:, None]
-        add_rows(self._highs, *bounds, rows, self._column[hour], weights[:, levers.bus] * levers.sign)
+        add_rows(
+            self._highs, bounds[0], bounds[1], rows, self._column[hour], weights[:, levers.bus] * levers.sign
+        )
         self.row_hour, self.row_line = np.r_[self.row_hour, hour], np.r_[self.row_line, line]
         self.row_weights = np.vstack([self.row_weights, weights])
         self.row_bounds = np.hstack([self.row_bounds, bounds])

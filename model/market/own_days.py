@@ -23,7 +23,7 @@ _NOTICEABLE_MW = 1e-4
 
 
 def nudged(problem: Problem, net_load_mw: Floats, towards: Floats | None) -> Floats:
-    """The sites' load as the market is cleared at it: with the margin, and off any step in the given direction."""
+    """The sites' load as the market sees it: with the margin, and off any step in the given direction."""
     load_mw = net_load_mw + problem.price_margin_mw
     if towards is None:
         return load_mw
@@ -41,7 +41,7 @@ class OwnDays:
     def prices(
         self, net_load_mw: Floats, towards: Floats | None = None, days: slice | Ints = slice(None)
     ) -> Floats:
-        """[scenario, site, hour]. On a step, the price is the one just beyond it in the direction `towards`."""
+        """[scenario, site, hour]. On a step, the price is the one just beyond it, going `towards`."""
         if self.pricer is None:
             assert self.problem.prices is not None
             return history_prices(self.problem, net_load_mw, self.problem.prices.history[days])

@@ -141,8 +141,14 @@ class PriceMap:
         limit_mw, imbalance = np.outer(system.limit_mw[limited], constant), system.islands @ injection
         capped = free[np.isfinite(levers.room_mw[free])]
         slack = np.vstack(
-            [lever_mw[free], room[capped] - lever_mw[capped], limit_mw - flow_mw, limit_mw + flow_mw]
-            + [imbalance, -imbalance]
+            [
+                lever_mw[free],
+                (room - lever_mw)[capped],
+                limit_mw - flow_mw,
+                limit_mw + flow_mw,
+                imbalance,
+                -imbalance,
+            ]
         )
         slopes = slack[:, self.hours :]
         least = slack[:, : self.hours] + np.maximum(slopes, 0) @ self.low + np.minimum(slopes, 0) @ self.high

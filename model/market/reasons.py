@@ -54,7 +54,7 @@ def explain_price(
     setters = [j for j in marginal if abs(levers.sign[j] * levers.price[j] - price) < _SAME_PRICE]
     lines = [
         k
-        for k in np.flatnonzero(np.abs(dispatch.line_price[:, hour]) > BINDS)
+        for k in np.flatnonzero(np.abs(dispatch.line_price[:, hour]) > BINDS).tolist()
         if island[system.position[problem.lines[k].from_bus]]
     ]
     ramps = [u for u in _ramp_limited(dispatch, hour) if island[system.position[system.units[u].bus]]]
@@ -129,7 +129,8 @@ def _ramp_sentences(system: System, dispatch: Dispatch, units: list[int], hour: 
         way = "up" if dispatch.ramp_price[u, hour if into_this else hour + 1] < 0 else "down"
         names_by_move[f"{way} into {'this' if into_this else 'the next'} hour"].append(_unit(system, u))
     return [
-        f"{_capital(_listed(names))} {'is at its' if len(names) == 1 else 'are at their'} ramp limit going {move}."
+        f"{_capital(_listed(names))} {'is at its' if len(names) == 1 else 'are at their'} "
+        f"ramp limit going {move}."
         for move, names in names_by_move.items()
     ]
 

@@ -1,4 +1,4 @@
-"""The bill as a mix of points at which it is known exactly, with the points generated as the LP asks for them."""
+"""The bill as a mix of points at which it is known exactly, generated as the LP asks for them."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from model.planning.milp import Milp, Relaxation
 from model.planning.retailer import Retailer
 from model.schema import Floats, Ints
 
-_ROUNDS = 6
+_ROUNDS = 5
 _POINTS_A_LINE = 48
 _SAME_PLACE = 0.02
 _WORTH_ADDING = 2e-6
@@ -87,19 +87,23 @@ class BillPoints:
         """Solve the LP, add the points that would improve it at its duals, and so on until there are none."""
         # With one coordinate, every point that could help is there from the start.
         hours = [t for t in self._rows if self._surfaces[t].pieces.rank > 1]
-        for rounds_left in reversed(range(_ROUNDS)):
-            relaxed = self._milp.relax()
-            if relaxed is None:
-                raise RuntimeError("HiGHS found no solution to an LP that always has one")
+        relaxed = self._relax()
+        for _ in range(_ROUNDS):
             shift_mw = relaxed.values[self._retailer.shift]
             least_gain = _WORTH_ADDING * abs(relaxed.objective) + 0.01
             added = [
                 self._add_better_points(t, shift_mw[:, t], relaxed.duals[self._rows[t]], least_gain)
                 for t in hours
-                if rounds_left
             ]
             if not any(added):
                 break
+            relaxed = self._relax()
+        return relaxed
+
+    def _relax(self) -> Relaxation:
+        relaxed = self._milp.relax()
+        if relaxed is None:
+            raise RuntimeError("HiGHS found no solution to an LP that always has one")
         return relaxed
 
     def _add_better_points(self, hour: int, shift_mw: Floats, duals: Floats, least_gain: float) -> bool:

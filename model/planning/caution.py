@@ -1,4 +1,4 @@
-"""Risk aversion in a network's market: the mean of the worst days is a mean under weights that favour them."""
+"""Risk aversion in a network's market: the worst days' mean is a mean under weights that favour them."""
 
 import numpy as np
 
@@ -19,7 +19,9 @@ def plan_with_caution(search: Search, method: str) -> None:
     for _ in range(_ROUNDS):
         last = search.last_offered or search.best
         tails.append(tail_weights(settle(problem, last.plan, last.prices).daily, search.probabilities))
-        weights = search.probabilities + problem.risk_aversion * (np.mean(tails, axis=0) - search.probabilities)
+        weights = search.probabilities + problem.risk_aversion * (
+            np.mean(tails, axis=0) - search.probabilities
+        )
         if search.is_proved or np.abs(weights - search.weights).sum() < _SAME_WEIGHTS * problem.risk_aversion:
             return
         search.weights, search.last_offered = weights, None

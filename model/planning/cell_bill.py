@@ -13,7 +13,7 @@ from model.schema import Floats
 def build_bill(search: Search, hours: list[HourCells]) -> pyo.ConcreteModel:
     """`bill` is what is paid beyond each hour's base price.
 
-    In each `hour[t]`, `in_cell[c]` is 1 for the cell chosen, and `shift_in[c]` the coordinates there, or zeros.
+    In each `hour[t]`, `in_cell[c]` is 1 for the cell chosen, and `shift_in[c]` its coordinates or zeros.
     """
     retailer, bill = search.retailer, pyo.ConcreteModel()
     bill.hour = pyo.Block(range(len(hours)))

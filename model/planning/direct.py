@@ -16,7 +16,7 @@ _ROUNDS = 60
 
 
 class Direct:
-    """Tangents to the square, and the bad days that risk aversion looks at, are added as they turn out to matter."""
+    """Tangents to the square, and the bad days of risk aversion, are added as they turn out to matter."""
 
     def __init__(self, search: Search) -> None:
         problem, retailer = search.problem, search.retailer
@@ -46,7 +46,7 @@ class Direct:
             self._add_bad_days(idle_constant)
 
     def _build_bill(self, low: Floats, high: Floats) -> pyo.ConcreteModel:
-        """`bill` is what the slope adds: slope · total shift · (the exposure at rest + total shift + cover)."""
+        """`bill` is what the slope adds: slope · total shift · (exposure at rest + total shift + cover)."""
         retailer, slope = self._search.retailer, self._slope.tolist()
         sites, hours = (range(count) for count in retailer.shift.shape)
         model = pyo.ConcreteModel()
@@ -68,7 +68,7 @@ class Direct:
         return model
 
     def _gain_from_prices(self, weights: Floats) -> tuple[Floats, float]:
-        """The part of the profit that differs from day to day, averaged under `weights`, on the retailer's columns."""
+        """The part of the profit that differs by day, averaged under `weights`, on the retailer's columns."""
         problem, retailer = self._search.problem, self._search.retailer
         days = np.flatnonzero(weights)
         weights, history = weights[days], self._history[days]

@@ -28,7 +28,7 @@ class DualBounds(NamedTuple):
 
 
 def choose_dual_bounds(search: Search, pricer: DayPricer) -> DualBounds:
-    """Well beyond the offers, and beyond all that the market shows at seeded corners of the reachable loads."""
+    """Well beyond the offers, and all that the market shows at seeded corners of the reachable loads."""
     problem, box, levers = search.problem, search.market.box, pricer.system.levers
     seeded = np.random.default_rng(0)
     corners = [*search.market.corners(), *seeded.integers(0, 2, (_PROBES, *box.low.shape))]

@@ -1,4 +1,4 @@
-"""Plans made at fixed prices: the price-taker's, and any that must be brought into line with the cover rule."""
+"""Plans made at fixed prices: the price-taker's, and any that must be made to keep the cover rule."""
 
 from model.planning.milp import Milp
 from model.planning.retailer import Retailer
@@ -10,7 +10,7 @@ _PRICE_TAKER_NODES = 100
 
 
 def plan_as_price_taker(search: Search, idle: Candidate) -> Candidate:
-    """The best plan if prices stayed as they are with no action, valued at the prices that it brings about."""
+    """The best plan if prices stayed as with no action, valued at the prices that it brings about."""
     retailer, lmp = search.retailer, idle.plan.lmp
     milp = Milp(retailer.matrix, search.control)
     milp.set_objective(*retailer.objective_at(lmp, lmp))

@@ -14,7 +14,7 @@ from model.market.system import Kind
 from model.planning.fixed_prices import solve_within_rule
 from model.planning.milp import Milp
 from model.planning.search import Candidate, Search
-from model.schema import Floats
+from model.schema import Floats, Ints
 
 _PRICED = 1e-7
 
@@ -27,92 +27,63 @@ def best_at_held_prices(search: Search, pricer: DayPricer, near: Candidate) -> C
     lmp = search.weighted_price(near)
     milp.set_objective(*retailer.objective_at(lmp, lmp))
     for dispatch, day in zip(pricer.dispatches(load_mw, wind_mw), wind_mw, strict=True):
-        _hold_scenario(milp, search, pricer, dispatch, day, shift_mw)
+        scenario = _HeldScenario(milp, pricer, dispatch, day)
+        scenario.hold_network(retailer.shift, shift_mw, search.market.box.width.sum(axis=0))
+        scenario.hold_ramps()
     return solve_within_rule(search, milp, near.plan.lmp, nodes=0)
 
 
-def _hold_scenario(
-    milp: Milp, search: Search, pricer: DayPricer, dispatch: Dispatch, wind_mw: Floats, shift_mw: Floats
-) -> None:
-    """Adds a column for the change in each lever that is free to move, and the rows that bound those changes."""
-    system, levers, highs = pricer.system, pricer.system.levers, milp.highs
-    ramp_price = np.pad(dispatch.ramp_price, ((0, 0), (0, 1)))
-    is_offer = levers.kind == Kind.OFFER
-    reduced_cost = levers.price[:, None] - levers.sign[:, None] * dispatch.lmp[levers.bus]
-    reduced_cost[is_offer] += np.diff(ramp_price)[levers.owner[is_offer]]
-    room_mw = np.repeat(levers.room_mw[:, None], dispatch.lmp.shape[1], axis=1)
-    room_mw[levers.kind == Kind.CURTAILMENT] = wind_mw
-    lever, hour = np.nonzero(np.abs(reduced_cost) <= _PRICED)
-    now_mw, columns = dispatch.lever_mw[lever, hour], highs.getNumCol() + np.arange(len(lever))
-    add_columns(highs, 0.0, np.minimum(-now_mw, 0), np.maximum(room_mw[lever, hour] - now_mw, 0))
+class _HeldScenario:
+    """A column for the change in each lever that is free to move, and the rows that bound those changes."""
 
-    def add(
-        entries: Floats, on: np.ndarray, less: Floats, more: Floats, price: Floats, offset: Floats
-    ) -> None:
-        """Rows whose change lies between `less` and `more`, or is zero where the limit has a price."""
-        less, more = (
-            np.where(np.abs(price) > _PRICED, 0.0, end) for end in (np.minimum(less, 0), np.maximum(more, 0))
+    def __init__(self, milp: Milp, pricer: DayPricer, dispatch: Dispatch, wind_mw: Floats) -> None:
+        self._highs, self._pricer, self._dispatch = milp.highs, pricer, dispatch
+        levers = pricer.system.levers
+        is_offer = levers.kind == Kind.OFFER
+        self._unit_of = np.where(is_offer, levers.owner, -1)
+        reduced_cost = levers.price[:, None] - levers.sign[:, None] * dispatch.lmp[levers.bus]
+        reduced_cost[is_offer] += np.diff(dispatch.ramp_price, append=0)[levers.owner[is_offer]]
+        room_mw = np.repeat(levers.room_mw[:, None], dispatch.lmp.shape[1], axis=1)
+        room_mw[levers.kind == Kind.CURTAILMENT] = wind_mw
+        self._lever, self._hour = free = np.nonzero(np.abs(reduced_cost) <= _PRICED)
+        self._columns = self._highs.getNumCol() + np.arange(len(self._lever))
+        now_mw = dispatch.lever_mw[free]
+        add_columns(self._highs, 0.0, np.minimum(-now_mw, 0), np.maximum(room_mw[free] - now_mw, 0))
+
+    def hold_network(self, shift_columns: Ints, shift_mw: Floats, reach_mw: Floats) -> None:
+        """Lines that the retailer's `reach_mw[hour]` cannot fill are left out: the audit judges."""
+        system, dispatch, levers = self._pricer.system, self._dispatch, self._pricer.system.levers
+        line, line_hour = near_limit = np.nonzero(
+            system.limit_mw[:, None] - np.abs(dispatch.flow_mw) <= reach_mw
         )
+        island, island_hour = np.indices((len(system.islands), len(reach_mw))).reshape(2, -1)
+        weights = np.vstack([system.islands[island], system.shift_factors[line]])
+        hour = np.r_[island_hour, line_hour][:, None]
+        on_levers = weights[:, levers.bus[self._lever]] * levers.sign[self._lever] * (hour == self._hour)
+        on_shifts = -weights[:, self._pricer.site_bus, None] * (hour == np.arange(len(reach_mw)))[:, None]
+        on_shifts = on_shifts.reshape(len(weights), -1)
+        of_lines = (system.limit_mw[line], dispatch.flow_mw[near_limit], dispatch.line_price[near_limit])
+        limit, flow, price = (np.r_[np.zeros(len(island)), values] for values in of_lines)
+        less, more = _room(-limit - flow, limit - flow, price) + on_shifts @ shift_mw.ravel()
+        columns = np.r_[self._columns, shift_columns.ravel()]
+        self._add(less, more, np.hstack([on_levers, on_shifts]), columns)
+
+    def hold_ramps(self) -> None:
+        for u in self._pricer.clearing.ramping_units:
+            unit, is_own = self._pricer.system.units[u], self._unit_of == u
+            down, up = (np.inf if ramp is None else ramp for ramp in (unit.ramp_down_mw, unit.ramp_up_mw))
+            change_mw = np.diff(is_own @ self._dispatch.lever_mw)
+            in_hour = np.arange(len(change_mw) + 1)[:, None] == self._hour
+            entries = np.diff(in_hour * 1.0 * is_own[self._lever], axis=0)
+            moves = entries.any(axis=1)
+            less, more = _room(-down - change_mw, up - change_mw, self._dispatch.ramp_price[u, 1:])[:, moves]
+            self._add(less, more, entries[moves], self._columns)
+
+    def _add(self, less: Floats, more: Floats, entries: Floats, columns: Ints) -> None:
         row, column = np.nonzero(entries)
-        add_rows(highs, less + offset, more + offset, row, on[column], entries[row, column])
+        add_rows(self._highs, less, more, row, columns[column], entries[row, column])
 
-    # Lines too far from their limit for the retailer to fill them are left out; true prices judge the result.
-    spare_mw = system.limit_mw[:, None] - np.abs(dispatch.flow_mw)
-    line, line_hour = np.nonzero(spare_mw <= search.market.box.width.sum(axis=0))
-    islands, hours = np.indices((len(system.islands), len(spare_mw.T))).reshape(2, -1)
-    weights, row_hour = (
-        np.vstack([system.islands[islands], system.shift_factors[line]]),
-        np.r_[hours, line_hour],
-    )
-    on_levers = weights[:, levers.bus[lever]] * levers.sign[lever] * (row_hour[:, None] == hour)
-    on_shifts = -weights[:, pricer.site_bus, None] * (row_hour[:, None, None] == np.arange(len(spare_mw.T)))
-    on_shifts = on_shifts.reshape(len(weights), -1)
-    limit, flow, price = (
-        np.r_[np.zeros(len(hours)), values]
-        for values in (
-            system.limit_mw[line],
-            dispatch.flow_mw[line, line_hour],
-            dispatch.line_price[line, line_hour],
-        )
-    )
-    on = np.r_[columns, search.retailer.shift.ravel()]
-    add(
-        np.hstack([on_levers, on_shifts]),
-        on,
-        -limit - flow,
-        limit - flow,
-        price,
-        on_shifts @ shift_mw.ravel(),
-    )
 
-    unit_of = np.where(is_offer, levers.owner, -1)
-    units = np.array(pricer.clearing.ramping_units, dtype=np.intp)
-    change_mw = np.diff((units[:, None] == unit_of) @ dispatch.lever_mw)
-    u, before = np.indices(change_mw.shape).reshape(2, -1)
-    entries = (units[u, None] == unit_of[lever]) * (
-        (before[:, None] + 1 == hour) * 1.0 - (before[:, None] == hour)
-    )
-    moves = entries.any(axis=1)
-    down, up = (
-        np.array(
-            [
-                [
-                    np.inf if r is None else r
-                    for r in (system.units[k].ramp_down_mw, system.units[k].ramp_up_mw)
-                ]
-                for k in units
-            ]
-        )
-        .reshape(-1, 2)
-        .T
-    )
-    u, before = u[moves], before[moves]
-    now = change_mw[u, before]
-    add(
-        entries[moves],
-        columns,
-        -down[u] - now,
-        up[u] - now,
-        dispatch.ramp_price[units[u], before + 1],
-        0 * now,
-    )
+def _room(less: Floats, more: Floats, price: Floats) -> Floats:
+    """[down or up, row]: how far each row may move, which is not at all where its limit has a price."""
+    return np.where(np.abs(price) > _PRICED, 0.0, [np.minimum(less, 0), np.maximum(more, 0)])

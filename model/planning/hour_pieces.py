@@ -32,7 +32,7 @@ class HourPieces:
 
     @classmethod
     def of(cls, pricer: HourlyPricer, hour: int, numbers: Ints, load_mw: Floats, wind_mw: Floats) -> Self:
-        """From the map's pieces `numbers`, with shifts counted from `load_mw[site]`; wind is [farm, scenario]."""
+        """From the map's pieces `numbers`, with shifts from `load_mw[site]`; wind is [farm, scenario]."""
         price_map = pricer.map
         numbers = np.unique(numbers)
         # Pieces with the same prices are merged, in an order that does not depend on what the map held.

@@ -101,7 +101,7 @@ class _Way:
     shares: Floats
 
     def steps(self, here: Dispatch, end_mw: float) -> Iterator[tuple[float, float]]:
-        """The cost is convex, so where the tangents at two probes meet there is either a step or a new probe."""
+        """The cost is convex, so where two probes' tangents meet there is a step or a new probe."""
         stretches = [sorted([self._read(0.0, here), self._probe(end_mw)])]
         while stretches:
             low, high = stretches.pop()
@@ -123,4 +123,5 @@ class _Way:
 
     def _read(self, move_mw: float, dispatch: Dispatch) -> Probe:
         lmp = dispatch.lmp[self.pricer.site_bus]
-        return Probe(move_mw, dispatch.cost, lmp[:, self.hour] @ self.shares, (lmp * self.exposure_mw).sum())
+        slope = float(lmp[:, self.hour] @ self.shares)
+        return Probe(move_mw, dispatch.cost, slope, (lmp * self.exposure_mw).sum())

@@ -19,7 +19,7 @@ class HourSurface:
         """With one coordinate every line is part of this one."""
 
     def focus(self, low: Floats, high: Floats) -> None:
-        """Until the next call, look only at shifts in this box: scenarios with no step in it become a constant."""
+        """Look only at shifts in this box from now on: scenarios with no step in it become a constant."""
         pieces = self.pieces
         if self._only_line is not None:
             return

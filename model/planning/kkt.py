@@ -1,11 +1,11 @@
 """`kkt`: the paper's own formulation, (21)–(47), kept plain because it is the baseline of every speed figure.
 
-Each scenario's market is replaced by its optimality conditions, with a binary and a big-M for each inequality,
-and strong duality makes the bill linear. All of it is derived from the market LP's rows, not typed in.
+Each scenario's market is replaced by its optimality conditions, with a binary and a big-M for each
+inequality, and strong duality makes the bill linear. All of it is derived from the market LP's rows.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,11 +14,12 @@ import pyomo.core as pyo
 from model import limits
 from model.control import Control
 from model.errors import Fault, InputError
-from model.market.system import Kind, System
 from model.market.pricing import DayPricer
+from model.market.system import Kind, System
+from model.planning.branching import Outcome
 from model.planning.dual_bounds import choose_dual_bounds
 from model.planning.matrix import Expression
-from model.planning.milp import Milp, Outcome
+from model.planning.milp import Milp
 from model.planning.price_terms import Prices, add_cover_bill, add_price_tests
 from model.planning.search import Search
 from model.problem import Problem
@@ -65,17 +66,17 @@ def market_rows(problem: Problem, system: System, wind_mw: Floats, reach_mw: flo
     all_power_mw += sum(unit.max_mw + abs(unit.min_mw) for unit in system.units)
 
     def network_row(weights: Floats, t: int, bound: float, most_slack: float) -> Row:
-        on_levers, on_shifts = (weights[levers.bus] * levers.sign).tolist(), weights[site_bus].tolist()
-        terms = (
-            {(k, t): value for k, value in enumerate(values) if value} for values in (on_levers, on_shifts)
+        on_levers, on_shifts = (
+            {(k, t): value for k, value in enumerate(values.tolist()) if value}
+            for values in (weights[levers.bus] * levers.sign, weights[site_bus])
         )
-        return Row(*terms, bound=float(bound - weights @ fixed_mw[:, t]), most_slack=float(most_slack))
+        return Row(on_levers, on_shifts, float(bound - weights @ fixed_mw[:, t]), float(most_slack))
 
     for t in range(problem.hours):
         yield from (network_row(island, t, 0.0, 0.0) for island in system.islands)
         for line in np.flatnonzero(np.isfinite(system.limit_mw)):
             limit, idle = system.limit_mw[line], system.idle_flow_mw[line]
-            for sign in (1, -1) if limit else (1,):
+            for sign in (1.0, -1.0) if limit else (1.0,):
                 yield network_row(sign * system.shift_factors[line], t, limit - sign * idle, 2 * limit)
         room_mw = levers.room_mw.copy()
         room_mw[levers.kind == Kind.CURTAILMENT] = wind_mw[:, t]
@@ -109,7 +110,8 @@ def add_optimality_conditions(
     block.binds = pyo.Var(inequalities, domain=pyo.Binary)
     block.price = pyo.Var(retailer.places)
     block.primal, block.complementary = pyo.ConstraintList(), pyo.ConstraintList()
-    on_lever, on_shift = defaultdict(list), defaultdict(list)
+    on_lever: dict[tuple[int, int], list[Expression]] = defaultdict(list)
+    on_shift: dict[tuple[int, int], list[Expression]] = defaultdict(list)
     for r, row in enumerate(rows):
         control.check()
         slack: Expression = row.bound + sum(
@@ -151,21 +153,17 @@ class Kkt:
                 market, rows, pricer.system.levers.price, retailer.model, bounds.dual, control
             )
 
-        def mean(weights: Floats, of: Callable[[pyo.Block], Expression]) -> Expression:
-            return sum(weight * of(model.market[s]) for s, weight in enumerate(weights.tolist()))
-
         def mean_price(weights: Floats) -> Prices:
-            return {
-                place: mean(weights, lambda market, at=place: market.price[at])
-                for place in retailer.model.places
-            }
+            weighted = list(zip(weights.tolist(), model.market.values(), strict=True))
+            return {at: sum(w * market.price[at] for w, market in weighted) for at in retailer.model.places}
 
         price = mean_price(search.weights)
         low, high = (np.full(retailer.shift.shape, end) for end in (bounds.least_price, bounds.most_price))
         add_cover_bill(model, retailer, price, low, high)
         add_price_tests(model, retailer, mean_price(search.probabilities), low, high)
         bill = sum(float(retailer.base_exposure_mw[place]) * price[place] for place in price)
-        bill += mean(search.weights, lambda market: market.cost_of_shift) + model.cover_bill
+        bill += sum(w * model.market[s].cost_of_shift for s, w in enumerate(search.weights.tolist()))
+        bill += model.cover_bill
         self.matrix = retailer.matrix.with_block(model, control)
         self.milp = Milp(self.matrix, control)
         self.milp.set_objective(*self.matrix.coefficients(retailer.model.own_profit - bill))
@@ -183,5 +181,5 @@ class Kkt:
         outcome = milp.branch(search.proof_gap(milp), watcher=take, mip_feasibility_tolerance=_INTEGRALITY)
         take(outcome)
         search.prove(outcome.bound)
-        if np.isfinite(search.bound):
+        if np.isfinite(outcome.bound):
             search.note(str(self._bounds))

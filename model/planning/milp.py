@@ -1,7 +1,5 @@
 """A MILP that stays loaded in HiGHS, so that each of its many relaxations starts from the last."""
 
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from model.control import Control
-from model.highs import OPTIMAL, Highs, new_highs, run_watched, set_options, solve_lp
+from model.highs import Highs, new_highs, set_options, solve_lp
+from model.planning.branching import Outcome, Watcher, branch_and_bound
 from model.planning.matrix import Matrix
 from model.schema import Bools, Floats, Ints
 
@@ -26,7 +25,6 @@ _BRANCHING = {
     "parallel": "off",
 }
 """On models of this size, each of these costs more time than it saves."""
-_INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 
 
 @dataclass(frozen=True)
@@ -35,18 +33,6 @@ class Relaxation:
     objective: float
     reduced_costs: Floats
     duals: Floats
-
-
-@dataclass(frozen=True)
-class Outcome:
-    values: Floats | None = None
-    """The best solution with whole binaries, if one was found."""
-    objective: float = -np.inf
-    bound: float = np.inf
-
-
-Watcher = Callable[[Outcome], None]
-"""Told of each better solution, and now and then of the bound alone."""
 
 
 def slack_of(gap: float, objective: float) -> float:
@@ -62,7 +48,7 @@ class Milp:
         self.highs = new_highs(presolve="off")
         matrix.load_into(self.highs)
         self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-        self.binaries = np.flatnonzero(matrix.is_binary).astype(np.int32)
+        self.binaries = np.flatnonzero(matrix.is_binary)
         self._binary_bounds = matrix.bounds[:, self.binaries]
 
     def set_objective(self, coefficients: Floats, constant: float) -> None:
@@ -126,7 +112,7 @@ class Milp:
         return self.improve(relaxed, best, gap, nodes=_NEAR_NODES if nodes == 0 else nodes)
 
     def improve(self, relaxed: Relaxation, best: Outcome, gap: float, **settings: Any) -> Outcome:
-        """Branch from a solution in hand. A binary whose reduced cost is over the LP's lead on it cannot move."""
+        """Branch from a solution in hand. A binary whose reduced cost is over the LP's lead cannot move."""
         is_costly = np.abs(relaxed.reduced_costs[self.binaries]) > relaxed.objective - best.objective + 1e-6
         settled = self.is_whole(relaxed.values) & is_costly
         found = self.branch(gap, hold=(settled, relaxed.values), start=best.values, **settings)
@@ -146,55 +132,22 @@ class Milp:
     ) -> Outcome:
         """HiGHS's branch and bound on a copy.
 
-        `hold` marks some binaries and gives values for all columns. With `only`, the other binaries are relaxed.
+        `hold` marks some binaries and gives values for all columns. `only` relaxes all other binaries.
         """
-        binaries = self.binaries if only is None else only.astype(np.int32)
-        highs = self.copy_with_binaries(binaries)
+        highs = self.copy_with_binaries(self.binaries if only is None else only)
         limit = {} if nodes is None else {"mip_max_nodes": nodes}
         set_options(highs, mip_rel_gap=gap, **_BRANCHING | options | limit)
         if hold is not None:
-            held = self.binaries[hold[0]]
+            held = self.binaries[hold[0]].astype(np.int32)
             highs.changeColsBounds(len(held), held, np.round(hold[1][held]), np.round(hold[1][held]))
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        if watcher:
-            _watch(highs, watcher)
-        for presolve in ("choose", "off"):  # presolve has been known to call a feasible model infeasible
-            set_options(highs, presolve=presolve, time_limit=self.control.remaining())
-            run_watched(highs, self.control, highs.cbMipInterrupt)
-            if highs.getModelStatus() not in _INFEASIBLE:
-                break
-        else:
-            return Outcome(bound=-np.inf)
-        info = highs.getInfo()
-        bound = (
-            info.mip_dual_bound if info.mip_node_count >= 0 and np.isfinite(info.mip_dual_bound) else np.inf
-        )
-        if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-            return Outcome(bound=bound)  # after a time-out HiGHS returns numbers anyway
-        if not len(binaries) and highs.getModelStatus() == OPTIMAL:
-            bound = info.objective_function_value
-        return Outcome(np.array(highs.getSolution().col_value), info.objective_function_value, bound)
+        return branch_and_bound(highs, self.control, watcher)
 
     def copy_with_binaries(self, binaries: Ints) -> Highs:
         highs = new_highs()
         highs.passModel(self.highs.getLp())
-        highs.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), dtype=np.uint8))
+        highs.changeColsIntegrality(
+            len(binaries), binaries.astype(np.int32), np.ones(len(binaries), dtype=np.uint8)
+        )
         return highs
-
-
-def _watch(highs: Highs, watcher: Watcher) -> None:
-    told_at = time.monotonic()
-
-    def tell_solution(event: Any) -> None:
-        found = event.data_out
-        watcher(Outcome(np.array(found.mip_solution), found.objective_function_value, found.mip_dual_bound))
-
-    def tell_bound(event: Any) -> None:
-        nonlocal told_at
-        if time.monotonic() - told_at > 0.5:
-            told_at = time.monotonic()
-            watcher(Outcome(bound=event.data_out.mip_dual_bound))
-
-    highs.cbMipImprovingSolution.subscribe(tell_solution)
-    highs.cbMipInterrupt.subscribe(tell_bound)

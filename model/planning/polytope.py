@@ -24,7 +24,7 @@ class Polytope:
         return cls(np.where(is_high, high, low), np.hstack([is_high, ~is_high]))
 
     def where_not_negative(self, heights: Floats) -> "Polytope | None":
-        """The part in which an affine function, given at the corners, is not negative. None if it has no volume."""
+        """Where an affine function, given at the corners, is not negative. None if that has no volume."""
         inside, outside = heights > _ON_PLANE, heights < -_ON_PLANE
         if not outside.any():
             return self
@@ -50,7 +50,7 @@ def split_by_highest(polytope: Polytope, levels: Floats, slopes: Floats) -> list
         return [(int(everywhere[0]), polytope)]
     # A function that one of the leaders tops at every corner is highest nowhere.
     leaders = values[:, None, is_highest.any(axis=0)]
-    rivals = np.flatnonzero(~(values[:, :, None] < leaders).all(axis=0).any(axis=1)).tolist()
+    rivals = np.flatnonzero(~np.any(np.all(values[:, :, None] < leaders, axis=0), axis=1)).tolist()
     parts = []
     for k in rivals:
         part: Polytope | None = polytope

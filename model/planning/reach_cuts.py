@@ -23,7 +23,7 @@ _VIOLATED_MW = 1e-3
 
 
 class _Coordinate(NamedTuple):
-    """One coordinate of one hour. It is its least value plus its `parts`, each between 0 and its `room_mw`."""
+    """One coordinate of one hour: its least value plus its `parts`, each between 0 and its `room_mw`."""
 
     parts: list[Expression]
     room_mw: Floats

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from model.planning.branching import Outcome
 from model.planning.cell_bill import build_bill
 from model.planning.cells import HourCells
-from model.planning.milp import Milp, Outcome, Relaxation
+from model.planning.milp import Milp, Relaxation
 from model.planning.reach_cuts import add_reach_cuts
 from model.planning.search import Search
 
@@ -40,7 +41,7 @@ class Regions:
         self.milp.set_objective(coefficients, constant + own_constant)
 
     def solve(self, proof_nodes: int | None = None) -> None:
-        """A good plan is found first, and then starts the proof. With 0 `proof_nodes`, the LP gives the bound."""
+        """A good plan comes first, and starts the proof. With 0 `proof_nodes`, the LP gives the bound."""
         search, milp = self._search, self.milp
         gap = search.proof_gap(milp)
         relaxed = add_reach_cuts(milp, self.matrix, search.retailer, self._bill, self._hours)
@@ -57,7 +58,9 @@ class Regions:
         milp = self.milp
         is_cell = milp.binaries >= len(self._search.retailer.matrix.is_binary)
         branch = partial(milp.branch, _FIRST_PLAN_GAP, nodes=_FIRST_PLAN_NODES, **_FIRST_PLAN)
-        cells = branch(hold=(is_cell & milp.is_whole(relaxed.values), relaxed.values), only=milp.binaries[is_cell])
+        cells = branch(
+            hold=(is_cell & milp.is_whole(relaxed.values), relaxed.values), only=milp.binaries[is_cell]
+        )
         if cells.values is None:
             return Outcome()
         with milp.control.grace(0.4):

@@ -1,4 +1,4 @@
-"""The retailer's side in Pyomo, (4)–(14): everything but the bill, which each method writes in its own way."""
+"""The retailer's side in Pyomo, (4)–(14): all but the bill, which each method writes in its own way."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -171,7 +171,7 @@ def add_cover(model: pyo.Block, choices: list[Choice]) -> None:
 
 
 def add_cover_rule(model: pyo.Block, problem: Problem, choices: list[Choice]) -> None:
-    """The paper's (2). A *test* is a site, an hour and a threshold τ·R, and the bill says how the price meets it."""
+    """The paper's (2). A *test* is a site, an hour and a threshold τ·R; the bill ties it to the price."""
     tested = defaultdict(list)
     for o in model.covered if problem.mode2 == "rule" else ():
         tested[choices[o].site, choices[o].option.hour, problem.tau * choices[o].option.bid_price].append(o)

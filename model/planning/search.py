@@ -41,7 +41,7 @@ class Search:
         self.market = OwnDays(problem, cache, control)
         self.probabilities = problem.probabilities / problem.probabilities.sum()
         self.weights = self.probabilities
-        """What the methods average over: the probabilities, or with risk aversion weights that favour bad days."""
+        """What the methods average over. With risk aversion, they favour the bad days."""
         self.method, self.reason = "do nothing", "It was stopped before any method had begun."
         """The method at work, and why."""
         self.credit: tuple[str, str] | None = None
@@ -64,8 +64,8 @@ class Search:
         idle = self.evaluate(Plan.idle(self.problem))
         if not self.passes_audit(idle):
             raise NoPlanError(
-                "The market's prices failed the audit, so no plan can be trusted. Look for reactances, limits "
-                "or prices that differ in size by many orders of magnitude."
+                "The market's prices failed the audit, so no plan can be trusted. Look for reactances, "
+                "limits or prices that differ in size by many orders of magnitude."
             )
         self.accept(idle)
         return idle

@@ -28,7 +28,7 @@ def solve_problem(
     cache: Cache | None = None,
     control: Control | None = None,
 ) -> Solution:
-    """A stop or a time limit gives the best plan so far, or `NoPlanError` if even doing nothing is not priced."""
+    """A stop or a time limit gives the best plan so far, or `NoPlanError` if nothing is priced yet."""
     control = control or Control()
     check_method(problem, method)
     try:
@@ -72,6 +72,8 @@ def _solution(search: Search, idle: Candidate, price_taker: Candidate | None, st
         search.note(f"No plan better than {name} was found{' before the stop' if stopped else ''}.")
     at_old_prices = search.evaluate(best.plan, idle.prices).lines.total
     method, reason = search.credit or (search.method, search.reason)
+    if method == "price-taker" and best is idle:
+        method = "do nothing"
     has_bound = bool(np.isfinite(search.bound))
 
     def baseline(candidate: Candidate) -> Baseline:

@@ -12,7 +12,7 @@ from model.planning.hour_surface import HourSurface
 from model.planning.milp import Milp, Relaxation
 from model.planning.piece_finding import PieceFinder
 from model.planning.search import Search
-from model.schema import Floats
+from model.schema import Bools, Floats
 
 _RELAXED_BOXES = (0.4, 0.15)
 _HELD_BOXES = (0.06, 0.025, 0.01, 0.004)
@@ -57,10 +57,10 @@ class Surface:
             milp.free_binaries()
             self._relax_within(_RELAXED_BOXES[-1])
 
-    def _rule(self) -> Floats:
+    def _rule(self) -> Bools:
         search = self._search
         if not search.retailer.model.tests:
-            return np.zeros(search.retailer.rule_columns.shape)
+            return np.zeros(search.retailer.rule_columns.shape, dtype=bool)
         return search.retailer.rule_at(self._points.prices_at(self._shift_mw, search.probabilities))
 
     def _relax_within(self, share: float) -> Relaxation:

@@ -18,7 +18,7 @@ class Auditor:
         self._prices = PriceAudit(problem, control)
 
     def findings(self, plan: Plan, prices: Floats, profit: float) -> list[Finding]:
-        """Empty if the plan passes. `prices[scenario, site, hour]` are those that its `lmp` claims to average."""
+        """Empty if it passes. The plan's `lmp` claims to be the mean of `prices[scenario, site, hour]`."""
         if not all(np.isfinite(numbers).all() for numbers in (*vars(plan).values(), prices, profit)):
             return [Finding("numbers", "the plan holds a number that is not finite")]
         findings = list(rule_findings(self._problem, plan)) or list(self._prices.findings(plan, prices))

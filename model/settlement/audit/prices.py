@@ -55,7 +55,7 @@ class PriceAudit:
             if problem.scenarios > ALL_SCENARIOS_UP_TO:
                 scenarios = seeded.choice(scenarios, SAMPLED_SCENARIOS * min(self._span, 4), replace=False)
             self._market.set_load(plan.net_load_mw, hours)
-            for s in scenarios:
+            for s in scenarios.tolist():
                 if not self._market.takes_no_load(s, hours, prices[s, :, hours]):
                     where = f"hour {first}, scenario {s}" if self._span == 1 else f"scenario {s}"
                     yield Finding("market price", f"{where}: the market does not give these prices")
@@ -101,7 +101,8 @@ class _AngleMarket:
         self._moves = np.array(more_and_less, dtype=np.int32).ravel()
         row, column, value = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         cell, place = np.unique(np.c_[row, column], axis=0, return_inverse=True)  # parallel lines share cells
-        add_rows(self._highs, *np.transpose(self._row_limits), *cell.T, np.bincount(place.ravel(), value))
+        lower, upper = np.transpose(self._row_limits)
+        add_rows(self._highs, lower, upper, cell[:, 0], cell[:, 1], np.bincount(place.ravel(), value))
 
     def _columns(self, cost: float, lower: float, upper: float) -> Ints:
         add_columns(self._highs, np.full(self._span, cost), lower, upper)

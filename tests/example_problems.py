@@ -1,14 +1,68 @@
-"""Seeded small problems, with every feature of the format switched on now and then."""
+"""Problems to solve: the reference ones, some small enough to work by hand, and seeded random ones."""
+
+import json
+from pathlib import Path
 
 import numpy as np
 
 from model.problem import make_problem
 
+PROBLEMS = Path(__file__).parent / "problems"
+ANSWERS = json.loads((PROBLEMS / "answers.json").read_text())
 MODES = ("off", "rule", "optimal")
+BATTERY = {
+    "capacity_mwh": 20,
+    "charge_mw": 8,
+    "discharge_mw": 9,
+    "charge_efficiency": 0.9,
+    "discharge_efficiency": 0.9,
+    "soc_initial": 0.5,
+    "soc_min": 0,
+    "soc_max": 1,
+}
+TRIANGLE_LINES = [
+    {"from_bus": 1, "to_bus": 2, "reactance": 0.1},
+    {"from_bus": 2, "to_bus": 3, "reactance": 0.1},
+    {"from_bus": 1, "to_bus": 3, "reactance": 0.1, "limit_mw": 50},
+]
+
+
+def reference_document(name):
+    return json.loads((PROBLEMS / f"{name}.json").read_text())
+
+
+def reference(name, **changes):
+    return make_problem(reference_document(name) | changes)
+
+
+def option(hour, from_mw, to_mw, bid_price, incentive, shortfall_mw=0, excess_mw=0):
+    return dict(locals())
+
+
+def one_bus(load_mw, /, site=None, **changes):
+    """The price is 20 up to 100 MW and 60 up to 200 MW. Customers pay 35."""
+    document = {
+        "format": 1,
+        "buses": [1],
+        "units": [{"bus": 1, "offers": [[100, 20], [100, 60]]}],
+        "load_mw": {"1": load_mw},
+        "probabilities": [1],
+        "tau": 1.5,
+        "mode2": "off",
+        "sites": [{"bus": 1, "retail_price": 35} | (site or {})],
+    }
+    return make_problem(document | changes)
+
+
+def triangle(load_mw, /, **changes):
+    """Units at buses 1 and 2 offer at 10 and 30. The site is at bus 3, and only line 1–3 has a limit."""
+    units = [{"bus": 1, "offers": [[200, 10]]}, {"bus": 2, "offers": [[200, 30]]}]
+    network = {"buses": [1, 2, 3], "lines": TRIANGLE_LINES, "units": units, "load_mw": {"3": load_mw}}
+    return one_bus(load_mw, {"bus": 3}, **network | changes)
 
 
 def random_document(seed, *, ramps=False, hours=None, scenarios=None, sites=None):
-    """Whole numbers make ties and degenerate prices common, which is where methods part ways."""
+    """Each feature of the format is on now and then. Whole numbers make ties, where methods part ways."""
     rng = np.random.default_rng(seed)
 
     def whole(low, high, size=None):
@@ -43,17 +97,10 @@ def random_document(seed, *, ramps=False, hours=None, scenarios=None, sites=None
         if bus == 1 or sometimes(0.8)
     ]
 
-    def option(hour):
+    def any_option(hour):
         start = whole(0, 8)
-        return {
-            "hour": hour,
-            "from_mw": start,
-            "to_mw": start + whole(0, 8),
-            "bid_price": whole(15, 70),
-            "incentive": whole(1, 12),
-            "shortfall_mw": min(start, whole(0, 4)),
-            "excess_mw": whole(0, 2) / 2,
-        }
+        prices = whole(15, 70), whole(1, 12)
+        return option(hour, start, start + whole(0, 8), *prices, min(start, whole(0, 4)), whole(0, 2) / 2)
 
     def site(bus):
         battery = {
@@ -72,7 +119,7 @@ def random_document(seed, *, ramps=False, hours=None, scenarios=None, sites=None
             "bus": bus,
             "retail_price": whole(20, 60),
             "battery": battery if sometimes(0.85) else None,
-            "menu": [option(t) for t in range(hours) for _ in range(whole(0, 2))],
+            "menu": [any_option(t) for t in range(hours) for _ in range(whole(0, 2))],
             "rebound": [0.3, 0.2] if sometimes(0.25) else [],
             "max_event_hours": whole(0, 2) if sometimes(0.2) else None,
         }

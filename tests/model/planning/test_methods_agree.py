@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+from model.planning.solve import solve_problem
+from tests.example_problems import MODES, random_problem
+
+SEEDS = range(60)
+CAN_SHED = {"shortage_price": 500}
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_regions_and_kkt_agree_to_the_cent_and_bound_the_others(seed):
+    problem = random_problem(seed, CAN_SHED)
+    regions, kkt, *others = (
+        solve_problem(problem, method=method, gap=0) for method in ("regions", "kkt", "surface", "linearised")
+    )
+    assert regions.status == kkt.status == "optimal"
+    assert regions.profit == pytest.approx(kkt.profit, abs=0.005)
+    for other in others:
+        assert max(other.do_nothing.profit, other.price_taker.profit) <= other.profit <= kkt.profit + 0.005
+
+
+def test_those_problems_have_congestion_negative_prices_and_cover_in_each_mode():
+    solved = [(p, solve_problem(p)) for p in (random_problem(seed, CAN_SHED) for seed in SEEDS)]
+    for mode2 in MODES:
+        plans = [solution.plan for problem, solution in solved if problem.mode2 == mode2]
+        assert any(row.lmp < 0 for plan in plans for row in plan)
+        assert any(np.ptp([row.lmp for row in plan if row.hour == 0]) > 1 for plan in plans)
+        assert any(row.cover_mw for plan in plans for row in plan) == (mode2 != "off")
+
+
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_with_ramps_auto_proves_small_problems_and_linearised_stays_under_the_proof(seed):
+    problem = random_problem(seed, CAN_SHED, ramps=True, hours=2)
+    auto, linearised = (solve_problem(problem, method=method) for method in ("auto", "linearised"))
+    assert auto.status == "optimal"
+    assert linearised.price_taker.profit <= linearised.profit <= auto.bound + 0.005
+
+
+@pytest.mark.parametrize("seed", range(200, 212))
+def test_a_cautious_plan_is_no_worse_by_its_own_measure_and_no_better_on_average(seed):
+    bold, cautious = (
+        solve_problem(random_problem(seed, CAN_SHED | {"risk_aversion": aversion}, scenarios=3))
+        for aversion in (0, 0.6)
+    )
+    assert cautious.objective <= min(cautious.profit, cautious.bound) + 0.005
+    assert cautious.profit <= bold.profit + 0.005
+
+
+def test_ramps_over_many_scenarios_are_planned_on_a_sample_and_priced_on_all():
+    solution = solve_problem(random_problem(5, CAN_SHED, ramps=True, hours=3, scenarios=150))
+    assert (solution.status, solution.method) == ("verified", "linearised")
+    assert "sought on 100 of the scenarios" in solution.notes[0]
+    assert solution.profit >= solution.price_taker.profit
