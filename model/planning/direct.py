@@ -5,11 +5,12 @@ import pyomo.core as pyo
 
 from model.highs import add_columns, add_rows
 from model.market.history import price_slope
+from model.planning.history_gain import gain_from_prices
 from model.planning.milp import Milp, slack_of
 from model.planning.price_terms import add_cover_bill, add_price_tests
 from model.planning.search import Search
 from model.schema import Floats, Ints
-from model.settlement.profit import TAIL, is_accepted, rebound_matrix, settle, tail_weights
+from model.settlement.profit import TAIL, settle, tail_weights
 
 _FIRST_TANGENTS = 16
 _ROUNDS = 60
@@ -35,7 +36,7 @@ class Direct:
             self._add_tangents(self._moving, low + share * (high - low))
 
         common, common_constant = self.matrix.coefficients(retailer.model.own_profit - model.bill)
-        mean, mean_constant = self._gain_from_prices(search.probabilities)
+        mean, mean_constant = gain_from_prices(retailer, search.probabilities)
         common[: len(mean)] += (1 - problem.risk_aversion) * mean
         self.milp.set_objective(common, common_constant + (1 - problem.risk_aversion) * mean_constant)
         self._bad_days: set[int] = set()
@@ -67,33 +68,6 @@ class Direct:
             model.bill += model.cover_bill
         return model
 
-    def _gain_from_prices(self, weights: Floats) -> tuple[Floats, float]:
-        """The part of the profit that differs by day, averaged under `weights`, on the retailer's columns."""
-        problem, retailer = self._search.problem, self._search.retailer
-        days = np.flatnonzero(weights)
-        weights, history = weights[days], self._history[days]
-        price = np.tile(weights @ history, (len(problem.sites), 1))
-        coefficients, constant = retailer.objective_at(price, price)
-        coefficients -= retailer.own_profit
-        if problem.settlement == "cleared":
-            # [site][day, hour]: what one MW delivered in that hour is worth that day, before the incentive.
-            worth = [
-                2 * history
-                - site.retail_price
-                + (site.retail_price - history) @ rebound_matrix(site, problem.hours).T
-                for site in problem.sites
-            ]
-            for o, choice in enumerate(retailer.choices):
-                option = choice.option
-                called = weights * is_accepted(problem, option.bid_price, history[:, option.hour])
-                per_mw = called @ (worth[choice.site][:, option.hour] - option.incentive)
-                fee = called.sum() * problem.deviation_fee * (option.shortfall_mw + option.excess_mw)
-                coefficients[retailer.above_least[o]] += per_mw
-                coefficients[retailer.chosen[o]] += (
-                    per_mw * (choice.least_mw + option.excess_mw - option.shortfall_mw) - fee
-                )
-        return coefficients, constant - retailer.own_constant
-
     def _add_tangents(self, hours: Ints, total_shift_mw: Floats) -> None:
         at = total_shift_mw[hours]
         columns = np.c_[self._square[hours], self._total[hours]]
@@ -114,7 +88,9 @@ class Direct:
         )
         for day in new:
             search.control.check()
-            coefficients, constant = self._gain_from_prices(np.eye(1, search.problem.scenarios, day)[0])
+            coefficients, constant = gain_from_prices(
+                search.retailer, np.eye(1, search.problem.scenarios, day)[0]
+            )
             add_columns(
                 highs,
                 -search.problem.risk_aversion * search.probabilities[day] / TAIL * (1 + 1e-12),
@@ -134,8 +110,7 @@ class Direct:
 
     def solve(self) -> None:
         search, milp = self._search, self.milp
-        # Gains are small beside a real retailer's whole profit, so a share of that would be too loose a gap.
-        gap = min(search.gap, 1e-6)
+        gap = search.gap
         for _ in range(_ROUNDS):
             relaxed = milp.relax()
             if relaxed is None or not self._tighten_square(relaxed.values, 1e-3):

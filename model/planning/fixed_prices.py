@@ -1,5 +1,6 @@
 """Plans made at fixed prices: the price-taker's, and any that must be made to keep the cover rule."""
 
+from model.planning.history_gain import gain_from_prices
 from model.planning.milp import Milp
 from model.planning.retailer import Retailer
 from model.planning.search import Candidate, Search
@@ -13,7 +14,11 @@ def plan_as_price_taker(search: Search, idle: Candidate) -> Candidate:
     """The best plan if prices stayed as with no action, valued at the prices that it brings about."""
     retailer, lmp = search.retailer, idle.plan.lmp
     milp = Milp(retailer.matrix, search.control)
-    milp.set_objective(*retailer.objective_at(lmp, lmp))
+    if search.problem.prices is None:
+        milp.set_objective(*retailer.objective_at(lmp, lmp))
+    else:
+        gain, constant = gain_from_prices(retailer, search.probabilities)
+        milp.set_objective(retailer.own_profit + gain, retailer.own_constant + constant)
     return solve_within_rule(search, milp, lmp, _PRICE_TAKER_NODES) or idle
 
 

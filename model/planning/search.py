@@ -21,6 +21,8 @@ from model.settlement.profit import ProfitLines, cvar95, settle
 
 _log = logging.getLogger(__name__)
 _SMALL_MODEL_BINARIES = 400
+_HISTORY_GAP = 1e-6
+"""Gains are small beside a real retailer's whole profit, so the usual share of that would be too loose."""
 _BASELINES = ("do nothing", "price-taker")
 
 
@@ -37,7 +39,8 @@ class Candidate:
 
 class Search:
     def __init__(self, problem: Problem, gap: float, cache: Cache | None, control: Control) -> None:
-        self.problem, self.gap, self.cache, self.control = problem, gap, cache, control
+        self.problem, self.cache, self.control = problem, cache, control
+        self.gap = gap if problem.prices is None else min(gap, _HISTORY_GAP)
         self.market = OwnDays(problem, cache, control)
         self.probabilities = problem.probabilities / problem.probabilities.sum()
         self.weights = self.probabilities

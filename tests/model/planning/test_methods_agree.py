@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from model.planning.solve import solve_problem
-from tests.example_problems import MODES, random_problem
+from model.problem import make_problem
+from tests.example_problems import MODES, random_document, random_problem, reference
 
 SEEDS = range(60)
 CAN_SHED = {"shortage_price": 500}
@@ -52,3 +53,35 @@ def test_ramps_over_many_scenarios_are_planned_on_a_sample_and_priced_on_all():
     assert (solution.status, solution.method) == ("verified", "linearised")
     assert "sought on 100 of the scenarios" in solution.notes[0]
     assert solution.profit >= solution.price_taker.profit
+
+
+@pytest.mark.parametrize("settlement", ["as_bid", "avoided_cost", "cleared"])
+def test_where_nothing_moves_the_price_a_price_takers_plan_is_the_best(settlement):
+    solution = solve_problem(reference("history-cleared", settlement=settlement))
+    assert solution.price_taker.profit == pytest.approx(solution.profit, rel=1e-6)
+    assert solution.profit > solution.do_nothing.profit + 100
+    assert solution.gain_split.from_moving_the_price == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(300, 330))
+def test_direct_agrees_with_a_network_that_has_the_same_prices(seed):
+    """The network has one unit, so wind that covers the load turns its price into the curtailment price."""
+    document = random_document(seed, scenarios=2) | {
+        "lines": [],
+        "shortage_price": None,
+        "price_margin_mw": 0,
+    }
+    is_windy = np.random.default_rng(seed).random((2, len(document["load_mw"]["1"]))) < 0.5
+    network = {
+        "lines": [{"from_bus": 1, "to_bus": bus, "reactance": 1} for bus in document["buses"][1:]],
+        "units": [{"bus": 1, "offers": [[1000, 70]]}],
+        "wind": [{"bus": 1, "available_mw": 1000.0 * is_windy}],
+    }
+    history = {
+        "units": [],
+        "wind": [],
+        "prices": {"history": np.where(is_windy, -document["curtailment_price"], 70)},
+    }
+    regions, direct = (solve_problem(make_problem(document | market), gap=0) for market in (network, history))
+    assert (regions.method, direct.method) == ("regions", "direct")
+    assert direct.profit == pytest.approx(regions.profit, abs=0.005)
