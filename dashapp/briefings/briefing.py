@@ -69,6 +69,8 @@ class Sources:
     notices: Sequence[str]
     footnote: str
     """The same in brief, for a picture."""
+    stand_in: bool
+    """Whether any run rests on stand-in data."""
 
 
 Row = Sequence[Chart | Table]

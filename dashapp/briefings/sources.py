@@ -28,7 +28,10 @@ def sources_of(cases: Sequence[Case], assumed: Sequence[str] = ()) -> Sources:
     ]
     runs = Table("Runs", "Runs", ["Run", "Id", "Status", "Seeds", "Solved with"], rows, text_columns=5)
     notes = [f"Note on {quoted(case)}: {case.note}" for case in cases if case.note]
-    return Sources(runs, [*notes, *_notices(cases), *assumed], " ".join([footnote(cases), *assumed]))
+    stand_in = any(notice.kind == "stand_in" for case in cases for notice in case.run.notices)
+    return Sources(
+        runs, [*notes, *_notices(cases), *assumed], " ".join([footnote(cases), *assumed]), stand_in
+    )
 
 
 def _notices(cases: Sequence[Case]) -> list[str]:

@@ -27,11 +27,12 @@ def sweep_briefing(
     costs = terms_text(terms_of(study, terms), study.currency)
     swept = any(axis.key.startswith("investment.") for axis in sweep.axes)
     assumed = f"NPV is against no battery and no programme. {'Where they are not swept: ' * swept}{costs}"
-    if result.purchases:
-        assumed += " Payback and break-even prices are against the smallest battery, all else equal."
+    against = "Payback and break-even are against the smallest battery, all else equal." * bool(
+        result.purchases
+    )
     shown = list(dict.fromkeys([measure, MEASURES["gain"], MEASURES["npv"]]))
     best_first = result.ranking(measure)[:_MOST_RANKED]
-    ranked = Table("Best points first", "Best points", *_points(result, run_ids, best_first, shown), assumed)
+    ranked = Table("Best points first", "Best points", *_points(result, run_ids, best_first, shown), against)
     every = _points(result, run_ids, range(len(run_ids)), list(MEASURES.values()))
     sources = sources_of([sample], [assumed])
     return Briefing(
@@ -41,7 +42,7 @@ def sweep_briefing(
         cautions=_cautions(result),
         rows=[[sweep_chart(result, measure)], [ranked]],
         sources=replace(sources, footnote=f"{count(len(run_ids), 'run')}, among them: {sources.footnote}"),
-        appendix=[Table("All points", "Points", *every), inputs_table([sample])],
+        appendix=[Table("All points", "Points", *every, against), inputs_table([sample])],
     )
 
 

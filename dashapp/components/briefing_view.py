@@ -8,16 +8,18 @@ from dashapp.briefings.briefing import Briefing, Cell, Headline, Row, RunId, Tab
 from dashapp.components.chart_card import chart_card
 from dashapp.components.feedback import notice
 from dashapp.components.headline import headline, headlines
-from dashapp.components.layout import attributes, card, columns, link, stack, swatch, unbroken
+from dashapp.components.layout import attributes, badge, card, columns, link, stack, swatch, unbroken
 from dashapp.components.tables import table
 
 
 def briefing_view(briefing: Briefing, chart_id: str | None = None) -> html.Div:
     """`chart_id` goes to the chart of a briefing that has only one, for its clicks."""
-    verdict = [
+    verdict: list[Any] = [
         html.H2(unbroken(briefing.verdict.headline)),
         html.P(unbroken(" ".join(briefing.verdict.reasons))),
     ]
+    if briefing.sources.stand_in:
+        verdict.insert(1, badge("Stand-in data", "warning", title="See the assumptions below."))
     notices = [html.Li(text) for text in briefing.sources.notices if text not in briefing.cautions]
     return stack(
         html.Div(verdict, className="card verdict", role="status"),

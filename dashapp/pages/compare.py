@@ -66,11 +66,16 @@ def _site_choices(run_ids: Sequence[str]) -> list[dict[str, str]]:
     ]
 
 
+def _among(choices: Sequence[dict[str, str]], asked: str | None) -> str:
+    return next((choice for choice in choices if choice["value"] == asked), choices[0])["value"]
+
+
 def _controls(chosen: Sequence[RunInfo], query: Query) -> html.Div:
     ids, choices = [info.id for info in chosen], run_choices(chosen, lambda info: info.has_result)
     look: dict[str, Any] = {"size": "xs", "searchable": True, "nothingFoundMessage": "No such run"}
     fixed: dict[str, Any] = {"size": "xs", "allowDeselect": False}
     bases = [{"value": "earned", "label": "As earned"}, {"value": "planned", "label": "As planned"}]
+    sites = _site_choices(ids)
     pickers = [
         dmc.Select(
             id="compare-baseline", label="Baseline", data=choices, value=next(iter(ids), None), **look | fixed
@@ -85,13 +90,17 @@ def _controls(chosen: Sequence[RunInfo], query: Query) -> html.Div:
             **look,
         ),
         dmc.Select(
-            id="compare-basis", label="Profit lines", data=bases, value=query.get("basis", "earned"), **fixed
+            id="compare-basis",
+            label="Profit lines",
+            data=bases,
+            value=_among(bases, query.get("basis")),
+            **fixed,
         ),
         dmc.Select(
             id="compare-bus",
             label="Hourly charts",
-            data=_site_choices(ids),
-            value=query.get("bus", _ALL_SITES),
+            data=sites,
+            value=_among(sites, query.get("bus")),
             **fixed,
         ),
     ]
@@ -116,6 +125,7 @@ def _body(query: Query) -> Any:
     Output(QUERY, "data", allow_duplicate=True),
     Output("compare-export", "hidden"),
     Output("compare-bus", "data"),
+    Output("compare-bus", "value"),
     Input("compare-baseline", "value"),
     Input("compare-others", "value"),
     Input("compare-basis", "value"),
@@ -127,14 +137,15 @@ def choose(
     baseline: str | None, others: list[str], basis: str, bus: str, terms: list[str | None]
 ) -> tuple[Any, ...]:
     run_ids = list(dict.fromkeys(filter(None, [baseline, *others])))
-    options = {"basis": basis, "bus": bus}
+    sites = _site_choices(run_ids)
+    options = {"basis": basis, "bus": _among(sites, bus)}
     query = {
         "runs": ",".join(run_ids),
         **{k: v for k, v in options.items() if v and v not in ("earned", _ALL_SITES)},
     }
     query |= terms_query(terms)
     set_address(address(query))
-    return _body(query), query, len(run_ids) < 2, _site_choices(run_ids)
+    return _body(query), query, len(run_ids) < 2, sites, options["bus"]
 
 
 @callback(Input("compare-example", "n_clicks"), prevent_initial_call=True)

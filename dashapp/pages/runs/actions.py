@@ -55,10 +55,18 @@ def import_button() -> dcc.Upload:
 def editor() -> dmc.Modal:
     fields = stack(
         dmc.TextInput(
-            id="runs-name", label="Name", inputProps={"maxLength": LONGEST_NAME, "data-autofocus": True}
+            id="runs-name",
+            label="Name",
+            debounce=True,
+            inputProps={"maxLength": LONGEST_NAME, "data-autofocus": True},
         ),
         dmc.Textarea(
-            id="runs-note", label="Note", description="It goes into every export.", minRows=3, autosize=True
+            id="runs-note",
+            label="Note",
+            description="It goes into every export.",
+            debounce=True,
+            minRows=3,
+            autosize=True,
         ),
         button("Save", "runs-save", primary=True, size="sm"),
     )

@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_ag_grid as dag
-from dash import Input, Output, callback
+from dash import Input, Output, State, callback, set_props
 
 from dashapp.batches import PAPER, SWEEP
 from dashapp.components.batch_status import pausing
@@ -27,13 +27,13 @@ def _shown_as_text(field: str, title: str, **settings: Any) -> dict[str, Any]:
 
 def runs_grid() -> dag.AgGrid:
     columns = [
-        text_column("name", "Name", cellRenderer="RunLink", flex=4, minWidth=200, tooltipField="name"),
+        text_column("name", "Name", cellRenderer="RunLink", flex=4, minWidth=260, tooltipField="name"),
         text_column("note", "Note", flex=2, tooltipField="note"),
-        _shown_as_text("gain", "Gain a day", type="rightAligned", width=105),
-        _shown_as_text("profit", "Profit a day", type="rightAligned", width=110),
-        text_column("state", "State", flex=0, width=100),
-        text_column("origin", "From", flex=0, width=95),
-        _shown_as_text("created", "Created", width=160),
+        _shown_as_text("gain", "Gain a day", type="rightAligned", width=115),
+        _shown_as_text("profit", "Profit a day", type="rightAligned", width=135),
+        text_column("state", "State", flex=0, width=95),
+        text_column("origin", "From", flex=0, width=90),
+        _shown_as_text("created", "Created", width=150),
         text_column("id", "Id", flex=0, width=115),
     ]
     options = {
@@ -71,13 +71,20 @@ def _row(info: RunInfo) -> dict[str, Any]:
     Input("runs-shelf", "value"),
     Input("runs-changed", "data"),
     Input("runs-poll", "n_intervals"),
+    State("runs-grid", "selectedRows"),
     running=pausing("runs-poll", POLL_MS),
 )
-def list_runs(text: str | None, shelf: str, *_: Any) -> tuple[list[dict[str, Any]], str, bool]:
+def list_runs(
+    text: str | None, shelf: str, _changed: float, _ticks: int, ticked: list[dict[str, Any]] | None
+) -> tuple[list[dict[str, Any]], str, bool]:
     origin = shelf if shelf in (SWEEP, PAPER) else None
     found = workspace().runs.search(text or "", origin, deleted=shelf == "deleted")
     if shelf == "own":
         found = [info for info in found if info.origin not in (SWEEP, PAPER)]
+    # The grid would keep a run ticked that it no longer shows, and Delete would take that too.
+    listed = {info.id for info in found[:_MOST_ROWS]}
+    if any(row["id"] not in listed for row in ticked or ()):
+        set_props("runs-grid", {"selectedRows": [row for row in ticked or () if row["id"] in listed]})
     advice = (
         "Search to see older ones."
         if len(found) > _MOST_ROWS

@@ -135,6 +135,7 @@ def _axis_fields(
         label=levels_label,
         value=_levels_text(axis),
         description=_levels_help(study, axis.key),
+        debounce=True,  # So that Enter sends the text along with itself.
         inputWrapperOrder=["label", "input", "error", "description"],
         size="xs",
     )
