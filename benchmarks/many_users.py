@@ -2,13 +2,17 @@
 
 Each user opens the Plan page, and then all press Solve together, each with a τ of their own, for several
 rounds. Every result is checked against a solve of the same study outside the server.
+
+The browsers take more processor time than the server and its workers together. With `--yielding` their
+drawing has the lowest priority, which is nearer to users who each have a machine of their own (Linux only).
 """
 
 import os
 import platform
+import re
 import tempfile
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
@@ -106,7 +110,16 @@ def wrong_results(server: Server, turns: list[Turn], preset_name: str) -> list[s
     return wrong
 
 
-def measure(users: int, rounds: int, preset_name: str) -> Measurement:
+def _let_drawing_yield() -> None:
+    """Chromium's network process, which times the requests, keeps its priority."""
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess, ProcessLookupError):
+            if re.search("--type=(renderer|gpu-process)", " ".join(process.cmdline())):
+                for thread in process.threads():
+                    os.setpriority(os.PRIO_PROCESS, thread.id, 19)
+
+
+def measure(users: int, rounds: int, preset_name: str, yielding: bool) -> Measurement:
     found = Measurement()
     with ExitStack() as stack:
         server = Server(Path(stack.enter_context(tempfile.TemporaryDirectory())) / "home")
@@ -121,6 +134,8 @@ def measure(users: int, rounds: int, preset_name: str) -> Measurement:
                 page.on(
                     "requestfinished", lambda r: found.request_seconds.append(r.timing["responseEnd"] / 1000)
                 )
+            if yielding:
+                _let_drawing_yield()
             for number in range(rounds):
                 found.turns += crowd(
                     pages, [round(1.3 + 0.01 * (number * users + i), 2) for i in range(users)]
@@ -131,18 +146,22 @@ def measure(users: int, rounds: int, preset_name: str) -> Measurement:
 
 
 def main(
-    users: int = 10, rounds: int = 3, preset_name: Annotated[str, typer.Option("--preset")] = "default"
+    users: int = 10,
+    rounds: int = 3,
+    preset_name: Annotated[str, typer.Option("--preset")] = "default",
+    yielding: bool = False,
 ) -> None:
-    found = measure(users, rounds, preset_name)
+    found = measure(users, rounds, preset_name, yielding)
     requests, waits = np.array(found.request_seconds), [turn.seconds for turn in found.turns]
     queued = [turn for turn in found.turns if turn.places]
     memory_gb = psutil.virtual_memory().total / 2**30
     print(f"{os.cpu_count()} cores, {memory_gb:.0f} GB, {platform.platform(terse=True)}, browsers included")
-    print(f"{users} users, {rounds} rounds, the {preset_name} study\n")
+    print(f"{users} users, {rounds} rounds, the {preset_name} study{', drawing yields' * yielding}\n")
     rows = {
         "requests": f"{len(requests):,}",
         "request, median": f"{np.median(requests):.2f} s",
         "request, 95th percentile": f"{np.percentile(requests, 95):.2f} s",
+        "request, longest": f"{requests.max():.2f} s",
         "requests under 0.5 s": f"{(requests < 0.5).mean():.1%}",
         "click to result, median": f"{np.median(waits):.1f} s",
         "click to result, longest": f"{max(waits):.1f} s",

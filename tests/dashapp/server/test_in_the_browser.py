@@ -41,6 +41,7 @@ def test_no_page_spins_for_ever(start_server, new_page):
     run_id = space.runs.submit(endless_study())
     page.goto(f"/runs/{run_id}")
     expect(page.locator("#plan-progress")).to_contain_text("in the queue")
+    expect(page.locator("#plan-progress")).to_be_visible()
     space.jobs.stop(*ahead)
     expect(page.locator("#plan-progress")).to_contain_text("Best profit so far")
 
