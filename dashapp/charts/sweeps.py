@@ -17,6 +17,7 @@ from dashapp.charts.theme import (
     Trace,
     axis,
     band,
+    colour_bar,
     escape,
     figure,
     hover,
@@ -52,7 +53,16 @@ def _level_axis(sweep: Sweep, swept: Axis, **settings: Any) -> dict[str, Any]:
     ticks = list(range(0, len(swept.levels), 1 + len(swept.levels) // 16))
     texts = [escape(value_text(swept.levels[i])) for i in ticks]
     title, span = _titled(sweep.label(swept.key), sweep.unit(swept.key)), [-0.5, len(swept.levels) - 0.5]
-    return axis(title, tickvals=ticks, ticktext=texts, range=span, showgrid=False, zeroline=False, **settings)
+    return axis(
+        title,
+        tickvals=ticks,
+        ticktext=texts,
+        range=span,
+        ticks="",
+        showgrid=False,
+        zeroline=False,
+        **settings,
+    )
 
 
 def _curve(result: SweepResult, measure: Measure) -> Figure:
@@ -124,15 +134,11 @@ def _heat_map(result: SweepResult, measure: Measure) -> Figure:
         "textfont": {"size": 13},
         "xgap": 3,
         "ygap": 3,
-        "colorbar": {
-            "title": {"text": escape(_titled(measure.label, measure.unit_in(currency))), "side": "right"},
-            "thickness": 12,
-            "outlinewidth": 0,
-            "separatethousands": True,
-        },
+        "colorbar": colour_bar(measure.unit_in(currency), separatethousands=True),
     }
     both_signs = known.size and known.min() < 0 < known.max()
-    cells |= {"colorscale": DIVERGING, "zmid": 0} if both_signs else {"colorscale": SEQUENTIAL}
+    pale = {"colorscale": DIVERGING, "zmid": 0, "textfont": {"size": 13, "color": "#000"}}
+    cells |= pale if both_signs else {"colorscale": SEQUENTIAL}
     frames = [
         {
             "type": "rect",
@@ -177,7 +183,7 @@ def _tornado(result: SweepResult, measure: Measure) -> Figure:
 
     traces = [side([swing.low for swing in swings], -1), side([swing.high for swing in swings], 1)]
     low, high = np.nanmin([0, *changes]), np.nanmax([0, *changes])
-    room = 0.3 * (high - low) or 1
+    room = 0.45 * (high - low) or 1
     x = axis(
         _titled(f"Change in {measure.phrase}", measure.unit_in(currency)),
         range=[low - room, high + room],

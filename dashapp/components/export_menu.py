@@ -35,7 +35,7 @@ def export_menu(run_ids: Sequence[str] = (), query: Query | None = None) -> html
     ]
     # The wrapper carries the menu's ARIA state, so it must be the button itself.
     label = html.Span([icon("download"), "Export", icon("chevron-down", 14)], id="export-button")
-    target = dmc.MenuTarget(label, boxWrapperProps={"component": "button", "className": "menu-button"})  # type: ignore[arg-type]
+    target = dmc.MenuTarget(label, boxWrapperProps={"component": "button", "className": "menu-button"})
     menu = dmc.Menu(
         [target, dmc.MenuDropdown(items)],
         position="bottom-end",

@@ -1,11 +1,13 @@
-"""Takes plan.png, risk.png and market.png anew: `python -m docs.images.retake`."""
+"""Takes the pictures in this folder anew: `python -m docs.images.retake`."""
 
+import re
 import tempfile
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
+from model import load_study
 from model.loading import load_problem
 from tests.browsers import launch, open_page
 from tests.dashapp.pages.driving import field, open_run, solve, solved_on, wait_until_drawn
@@ -13,6 +15,8 @@ from tests.servers import ROOT, Server
 
 _HERE = Path(__file__).parent
 _SETTLE_MS = 1000
+_SWEEP_MS = 600_000
+_CASES = {"Twice the battery": {"battery.scale": 2}, "Random calls": {"residents.method": "random"}}
 
 with ExitStack() as stack:
     server = Server(Path(stack.enter_context(tempfile.TemporaryDirectory())) / "home")
@@ -31,6 +35,23 @@ with ExitStack() as stack:
     take("plan")
     open_run(page, run_id, "/risk")
     take("risk")
+    cases = [
+        load_study("default"),
+        *(load_study("default", own | {"name": name}) for name, own in _CASES.items()),
+    ]
+    run_ids = [solved_on(server, study) for study in cases]
+    page.goto("/demo")
+    wait_until_drawn(page)
+    take("demo")
+    page.goto(f"/sweep?run={run_ids[0]}")
+    page.get_by_role("button", name="A bigger battery or a higher incentive?").click()
+    expect(page.locator(".verdict h2")).to_contain_text(re.compile("^NPV is highest"), timeout=_SWEEP_MS)
+    take("sweep")
+    page.set_viewport_size({"width": 1440, "height": 1040})
+    page.goto(f"/compare?runs={','.join(run_ids)}")
+    wait_until_drawn(page)
+    take("compare")
+    page.set_viewport_size({"width": 1440, "height": 900})
     page.emulate_media(color_scheme="dark")
     open_run(page, solved_on(server, load_problem(ROOT / "tests/problems/rts24-congested.json")), "/market")
     take("market")

@@ -58,7 +58,7 @@ def as_changes(point: Mapping[str, Level]) -> dict[str, Any]:
 def input_label(item: Input) -> str:
     if item.key == INCENTIVE:
         return "Incentive"
-    return f"{item.group}: {item.label}" if "[" in item.key else item.label
+    return f"{item.group}: {item.label}" if "[" in item.key or item.key.startswith("wind.") else item.label
 
 
 def sweepable_inputs(study: Study) -> dict[str, Input]:

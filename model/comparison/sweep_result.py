@@ -16,9 +16,11 @@ from model.schema import Floats
 
 
 def usual_measure(sweep: Sweep) -> Measure:
-    """NPV wherever the sweep is about buying something."""
-    keys = [] if sweep.shape == "tornado" else [axis.key for axis in sweep.axes]
-    buying = any(sizes_the_battery(key) or key.startswith("investment.") for key in keys)
+    """NPV wherever the sweep is about buying something. A tornado moves the market too, and a worse market
+    raises the gain over doing nothing, so it shows the profit."""
+    if sweep.shape == "tornado":
+        return MEASURES["profit"]
+    buying = any(sizes_the_battery(axis.key) or axis.key.startswith("investment.") for axis in sweep.axes)
     return MEASURES["npv" if buying else "gain"]
 
 
@@ -75,7 +77,12 @@ class SweepResult:
             sentences = [f"{measure.label} does not depend on this.", reason]
         else:
             sentences = self._of_tornado(measure) if self.sweep.shape == "tornado" else self._of_grid(measure)
-        reasons = (*sentences[1:], *self._of_costs(measure), *self._of_purchases())
+        reasons = (
+            *sentences[1:],
+            *self._of_doing_nothing(measure),
+            *self._of_costs(measure),
+            *self._of_purchases(),
+        )
         return Verdict(None, so_far + sentences[0], reasons)
 
     def _reading(self, point: int) -> Reading:
@@ -146,6 +153,19 @@ class SweepResult:
         own = np.median(study.residents.incentives) if axis.key == INCENTIVE else own_value(study, axis.key)
         return min(axis.levels, key=lambda level: abs(float(level) - own))
 
+    def _of_doing_nothing(self, measure: Measure) -> list[str]:
+        profit, gain = MEASURES["profit"], MEASURES["gain"]
+        if measure.key not in ("gain", "npv"):
+            return []
+        most_profit, most_gain = self.ranking(profit)[0], self.ranking(gain)[0]
+        idle = (self.values(profit) - self.values(gain))[[most_profit, most_gain]]
+        if np.ptp(idle) < 1:
+            return []
+        return [
+            "Doing nothing also differs between these points, so more gain is not more profit: "
+            f"profit is highest at {self._place(most_profit)}, with {self._text(most_profit, profit)}."
+        ]
+
     def _of_costs(self, measure: Measure) -> list[str]:
         """Daily figures always favour a bigger battery, so they never stand without the NPV."""
         npv = MEASURES["npv"]
@@ -155,19 +175,24 @@ class SweepResult:
             return []
         best = ranking[0]
         if measure is not npv:
-            return [
-                "The points differ in what they cost to build or run, which this leaves out. "
-                f"Counting that, NPV is highest at {self._place(best)}: {self._text(best, npv)}."
-            ]
+            left_out = "The points differ in what they cost to build or run, which this leaves out."
+            counted = f"Counting that, NPV is highest at {self._place(best)}: {self._text(best, npv)}."
+            return [left_out, "NPV counts it." if self.sweep.shape == "tornado" else counted]
         return ["No point repays what it costs."] if self.values(npv)[best] < 0 else []
 
     def _of_purchases(self) -> list[str]:
-        paybacks = {point: p.payback_years for point, p in self.purchases.items() if p.payback_years}
+        """With the other input where the NPV is highest."""
+        if not self.purchases:
+            return []
+        best = self.ranking(MEASURES["npv"])[0]
+        start = self.purchases[best].against if best in self.purchases else best
+        offers = {point: p.payback_years for point, p in self.purchases.items() if p.against == start}
+        paybacks = {point: years for point, years in offers.items() if years}
         if not paybacks:
-            return ["A bigger battery earns nothing more, so it never pays back."] * bool(self.purchases)
+            return ["A bigger battery earns nothing more there, so it never pays back."] * bool(offers)
         point = min(paybacks, key=lambda point: paybacks[point])
         purchase, currency = self.purchases[point], self.sweep.study.currency
-        smallest = self.sweep.points[purchase.against]
+        smallest = self.sweep.points[start]
         against = self.sweep.describe({key: smallest[key] for key in smallest if sizes_the_battery(key)})
         return [
             f"Against {against}, the quickest payback is {number(paybacks[point], 1)} years, at "

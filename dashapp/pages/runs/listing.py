@@ -16,7 +16,7 @@ SHELVES = {"all": "All", "own": "Single", SWEEP: "Sweeps", PAPER: "Paper", "dele
 POLL_MS = 2000
 _MOST_ROWS = 2000
 _STATES = {"queued": "Waiting", "running": "Solving", "done": "Done"}
-_ORIGINS = {"": "Plan", SWEEP: "Sweep", PAPER: "Paper", "import": "Imported"}
+_ORIGINS = {"": "Single", SWEEP: "Sweep", PAPER: "Paper", "import": "Imported"}
 
 
 def _shown_as_text(field: str, title: str, **settings: Any) -> dict[str, Any]:

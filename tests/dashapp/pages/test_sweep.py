@@ -76,8 +76,8 @@ def test_a_tornado_of_the_main_inputs(page, server):
     page.locator("#sweep-shape").get_by_text("Tornado").click()
     page.click("#sweep-start")
     wait_for_points(page, len(point_ids(page, server)))
-    choose(page, page.locator("#sweep-result"), "Profit earned")
-    expect(page.locator(".verdict h2")).to_contain_text("matters most to profit earned")
+    choose(page, page.locator("#sweep-result"), "Planned profit")
+    expect(page.locator(".verdict h2")).to_contain_text("matters most to planned profit")
     widest = page.locator(".verdict h2").inner_text().partition(" matters")[0]
     expect(page.locator("#sweep-chart .ytick").first).to_have_text(widest)
 

@@ -141,6 +141,16 @@ def test_a_tornado_ranks_inputs_by_their_reach_from_the_study():
     assert result.verdict(GAIN).reasons[-1] == "Within noise: Load level."
 
 
+def test_a_gain_that_rises_as_the_profit_falls_is_pointed_out():
+    """A higher retail price makes each MWh switched off a greater loss of sales."""
+    sweep = sweep_of("retail.price=30,40")
+    readings = [Reading.of(solved(small(point)), small().investment) for point in sweep.points]
+    verdict = SweepResult(sweep, readings).verdict(GAIN)
+    assert "highest at Retail price 30" in verdict.headline
+    assert "profit is highest at Retail price 40" in str(verdict)
+    assert "profit" not in str(result_of(sweep, [5, 9]).verdict(GAIN))
+
+
 def test_an_unfinished_or_flat_sweep_says_so():
     sweep = sweep_of("tau=1,2,3")
     assert result_of(sweep, [5, None, None]).verdict(GAIN).headline.startswith("Too few points")
