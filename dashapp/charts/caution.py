@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashapp.charts.risk import fresh_of, promise_bars
-from dashapp.charts.theme import ALTERNATIVE, PLAN, Chart, axis, escape, figure, line
+from dashapp.charts.theme import ALTERNATIVE, PLAN, Chart, Trace, axis, escape, figure, line
 from dashapp.run_view import RunView
 from dashapp.tasks.explanations import FrontierPoint
 from model.formats import count, money
@@ -57,7 +57,7 @@ def frontier(points: Sequence[FrontierPoint], own_aversion: float, currency: str
     if lift < 1:
         finding = "The frontier is flat: no cautious plan does better on the worst days than the plain one."
     unit = escape(currency)
-    shared = {
+    shared: Trace = {
         "hovertemplate": f"Risk aversion %{{text}}<br>Mean %{{y:,.0f}} {unit}<br>"
         f"Worst days %{{x:,.0f}} {unit}<extra></extra>"
     }

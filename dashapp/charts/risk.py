@@ -1,5 +1,7 @@
 """What a plan earns on days that it was not planned on. Each chart needs a run with fresh days."""
 
+from typing import Any
+
 import numpy as np
 
 from dashapp.charts.fan import fan_traces
@@ -84,7 +86,7 @@ def _distribution(title: str, finding: str, series: list[tuple[str, Floats, str]
     traces = []
     for rank, (name, daily, colour) in enumerate(series):
         shares = np.pad(100 * np.histogram(daily, edges)[0] / days, 1)
-        fill = {"fill": "tozeroy", "fillcolor": translucent(colour, 0.08 if rank else 0.2)}
+        fill: Trace = {"fill": "tozeroy", "fillcolor": translucent(colour, 0.08 if rank else 0.2)}
         traces.append(line(name, centres, shares, colour, "%", shape="hvh", legendrank=rank + 1, **fill))
     x = x_axis(x_title, zeroline=True, hoverformat=",.0f")
     return Chart(title, finding, figure(traces[::-1], x, axis("Share of days, %", rangemode="tozero")))
@@ -107,7 +109,7 @@ def backtest(view: RunView) -> Chart:
         possible = (fresh.perfect_foresight.mean - nothing.mean) * fresh.days
         finding += f" Perfect foresight gains {view.money(possible)}."
     # Left to itself, Plotly would put several ticks in each day of a short backtest.
-    daily_ticks = {"dtick": _DAY_MS} if fresh.days < 8 else {}
+    daily_ticks: dict[str, Any] = {"dtick": _DAY_MS} if fresh.days < 8 else {}
     x = x_axis(type="date", hoverformat="%a %-d %b %Y", tickformat="%-d %b", **daily_ticks)
     y = axis(f"Gain so far, {view.currency}", rangemode="tozero")
     return Chart("Backtest: gain over doing nothing", finding, figure(traces[::-1], x, y))

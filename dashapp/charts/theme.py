@@ -25,7 +25,7 @@ LOSS = "#d55e00"
 SEQUENTIAL = [[0, "#2c4b9b"], [0.35, "#2a8fa8"], [0.7, "#6cc27a"], [1, "#f2d43d"]]
 DIVERGING = [[0, LOSS], [0.5, "#e9e6e1"], [1, PLAN]]
 
-CONFIG = {"displayModeBar": False, "showSendToCloud": False, "responsive": True, "showTips": False}
+CONFIG: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True, "showTips": False}
 
 _INK, _MUTED, _GRID, _AXIS = "#17202e", "#566174", "rgba(135,145,161,0.18)", "rgba(135,145,161,0.55)"
 _CLEAR = "rgba(0,0,0,0)"
@@ -159,10 +159,11 @@ def band(
     **settings: Any,
 ) -> list[Trace]:
     """The area between two curves. `settings` go to `line`."""
-    shared = {"width": 0, "hoverinfo": "skip", "hovertemplate": None, "legendgroup": escape(name)} | settings
-    fill = {"fill": "tonexty", "fillcolor": translucent(colour, opacity)}
+    shared: Trace = {"width": 0, "hoverinfo": "skip", "hovertemplate": None, "legendgroup": escape(name)}
+    shared |= settings
+    fill: Trace = {"fill": "tonexty", "fillcolor": translucent(colour, opacity)}
     return [
-        line(name, x, low, colour, "", **shared | {"showlegend": False}),
+        line(name, x, low, colour, "", **shared) | {"showlegend": False},
         line(name, x, high, colour, "", **fill | shared),
     ]
 

@@ -65,7 +65,7 @@ _TABS: dict[str, Callable[[RunView], Any]] = {
 def shown(run_id: str) -> dict[str, str | None]:
     """The key tells whether the form still holds this run's inputs."""
     study = workspace().runs.load(run_id).study
-    return {"id": run_id, "key": study and run_key(study)}
+    return {"id": run_id, "key": run_key(study) if study else None}
 
 
 def results(
@@ -75,9 +75,9 @@ def results(
     run = runs.load(run_id)
     before = runs.load(before_id) if before_id and before_id != run_id else None
     tab = tab or "Overview"
-    site = site if site in map(str, range(len(run.problem.sites))) else ALL_SITES
+    site = site if site and site in map(str, range(len(run.problem.sites))) else ALL_SITES
     whole = RunView(run)
-    actions = [export_menu([run_id])]
+    actions: list[Any] = [export_menu([run_id])]
     if before:
         actions.insert(0, link("Compare with the last run", f"/compare?runs={before_id},{run_id}", "small"))
     choices = [
@@ -91,7 +91,7 @@ def results(
     return stack(
         page_header(run_name(run_id), _lede(run), actions),
         html.Div(warnings(run), className="stack"),
-        headline_figures(whole, before and RunView(before)),
+        headline_figures(whole, RunView(before) if before else None),
         dmc.Tabs(
             [html.Div(choices, className="plan-tabs"), *panels],
             id="plan-tab",

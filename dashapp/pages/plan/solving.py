@@ -83,7 +83,7 @@ def solve(
             show_progress([_progress(status, currency), _preview(status, currency), run_id])
     _announce(run_id)
     if status.has_result:
-        return results(run_id, before and before["id"], **choices), shown(run_id), None
+        return results(run_id, before["id"] if before else None, **choices), shown(run_id), None
     if status.faults and state["document"] is not None:
         redraw_form(read_draft(state), state["preset_name"], status.faults)
     if before is None:

@@ -112,4 +112,4 @@ def test_without_a_network_the_pages_show_the_price_history_and_the_backtest(pag
         run.problem.prices.history.mean(axis=0), abs=1e-4
     )
     page.get_by_role("link", name="Risk", exact=True).click()
-    expect(card(page, "Backtest")).to_contain_text(money(2 * run.fresh.gain.mean, "EUR"))
+    expect(card(page, "Backtest: gain")).to_contain_text(money(2 * run.fresh.gain.mean, "EUR"))

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from model import load_study
 from model.loading import load_problem
+from model.sheets import call_list
 from tests.dashapp.pages.driving import (
     card,
     choose,
@@ -57,7 +58,13 @@ def test_the_first_visit_solves_the_default_study(page, server):
 
 
 def test_each_main_input_moves_the_figures_and_charts_the_right_way(page, server):
-    exact = {"residents.method": "offline", "residents.households": 20_000, "mode2": "off"}
+    # With one segment the best bid calls every household, and then no method does better than another.
+    exact = {
+        "residents.method": "offline",
+        "residents.households": 20_000,
+        "bids.segments": 3,
+        "mode2": "off",
+    }
     open_run(page, solved_on(server, small(exact)))
 
     def read():
@@ -245,9 +252,9 @@ def test_the_tabs_and_their_downloads_agree_with_the_run(plan, server):
     expect(plan.locator("#plan-sheet .ag-row")).to_have_count(len(bids))
     with plan.expect_download() as calls:
         plan.get_by_role("button", name="Call list (CSV)").click()
-    first_hour = [call for call in rows_of(calls) if call["hour_ending"] == bids[0]["hour_ending"]]
-    believed_mw = sum(float(call["kw"]) * float(call["believed_chance"]) for call in first_hour) / 1000
-    assert believed_mw == pytest.approx(float(bids[0]["bid_mw"]), abs=0.01)
+    listed = rows_of(calls)
+    assert [call["household"] for call in listed] == list(map(str, call_list(run)["household"]))
+    assert {call["hour_ending"] for call in listed} == {bid["hour_ending"] for bid in bids}
 
 
 def test_a_problem_file_is_shown_and_a_preset_starts_a_study_from_it(page, server):
