@@ -11,6 +11,7 @@ from model.errors import NoPlanError
 from model.planning.caution import plan_with_caution
 from model.planning.fixed_prices import plan_as_price_taker
 from model.planning.methods import check_method
+from model.planning.milp import slack_of
 from model.planning.search import Candidate, Search
 from model.problem import Problem
 from model.schema import Floats
@@ -67,7 +68,9 @@ def _solution(search: Search, idle: Candidate, price_taker: Candidate | None, st
         lmp_without_battery = _lmp_without_battery(search)
     if shortage is None:
         search.note("It was stopped before it had looked for shed load.")
-    if not search.is_proved and (best is idle or best is price_taker):
+    ceiling = search.bound if search.estimate is None else search.estimate
+    room_is_left = not search.is_proved and ceiling - best.objective > slack_of(search.gap, best.objective)
+    if room_is_left and (best is idle or best is price_taker):
         name = "doing nothing" if best is idle else "the price-taker's plan"
         search.note(f"No plan better than {name} was found{' before the stop' if stopped else ''}.")
     at_old_prices = search.evaluate(best.plan, idle.prices).lines.total
