@@ -41,13 +41,20 @@ def cases_of(words: Sequence[str], settings: Sequence[str] | None = None) -> lis
     read = [_read(word, words[0], list(settings or ())) for word in words]
     runs = workspace().runs
     found = [entry if isinstance(entry, Case | str) else runs.submit(entry) for entry in read]
-    wait_for([entry for entry in found if isinstance(entry, str)], "runs")
+    _check_each_has_a_plan(wait_for([entry for entry in found if isinstance(entry, str)], "runs"))
     cases = [stored_case(entry) if isinstance(entry, str) else entry for entry in found]
     # A run that was solved before keeps its old name in the store, but here it goes by the one asked for.
     return [
         Case(case.id, entry.name, case.run, case.note) if isinstance(entry, Study | Problem) else case
         for case, entry in zip(cases, read, strict=True)
     ]
+
+
+def _check_each_has_a_plan(batch: Batch) -> None:
+    for run in batch.runs:
+        if run and not run.has_result:
+            status = workspace().jobs.status(run.id)
+            raise (InputError if status.faults else NoPlanError)(f"{run.name}: {status.message}")
 
 
 def _read(word: str, first: str, settings: list[str]) -> Case | str | Study | Problem:

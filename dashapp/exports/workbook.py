@@ -99,6 +99,9 @@ def _write_table(book: _Book, table: Table) -> None:
     sheet.set_row(HEAD_ROW, _height(table.head, widths))
     sheet.freeze_panes(HEAD_ROW + 1, 0)
     sheet.repeat_rows(HEAD_ROW)
+    for row, cells in enumerate(table.rows, start=HEAD_ROW + 1):
+        if any(len(str(cell)) > _WIDEST for cell in cells):
+            sheet.set_row(row, _height([str(cell) for cell in cells], widths))
     for column, heading in enumerate(table.head):
         side = {"align": "left" if column < table.text_columns else "right"}
         sheet.set_column(column, column, widths[column])

@@ -74,7 +74,7 @@ class SweepResult:
             reason = (
                 f"It is {self._text(ranking[0], measure)} at best, and every point is within noise of that."
             )
-            sentences = [f"{measure.label} does not depend on this.", reason]
+            sentences = [f"No point stands out in {measure.phrase}.", reason]
         else:
             sentences = self._of_tornado(measure) if self.sweep.shape == "tornado" else self._of_grid(measure)
         reasons = (

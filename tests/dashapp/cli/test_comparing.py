@@ -28,6 +28,12 @@ def test_compare_takes_presets_changes_and_run_files(cli, tmp_path, ws):
     assert len(ws.runs.search()) == 2
 
 
+def test_a_run_that_ends_with_no_plan_is_named(cli):
+    slow = "solver.time_limit=0.001;residents.households=1000000;residents.past_events=1000"
+    ended = cli("compare", "small", slow)
+    assert ended.returncode == 1 and f"{slow}: The time limit passed" in ended.stderr
+
+
 def test_a_sweep_reuses_solved_points_and_its_own_terms_price_each(cli, tmp_path, ws):
     earlier = ws.runs.submit(small({"investment.days_per_year": 100}))
     ws.jobs.wait(earlier)

@@ -47,12 +47,19 @@ def test_a_comparison_opens_offline_with_live_charts_and_names_as_typed(open_rep
     expect(prices.locator(".hoverlayer")).to_contain_text(NAMES[0])
 
 
+def test_six_cases_with_long_names_fit_the_width_of_the_page(open_report):
+    run = solved(small())
+    page = open_report([Case(f"id{i}", f"residents.incentives=3,6,9,{i}", run) for i in range(6)])
+    too_wide = (
+        "(cards) => cards.filter((c) => c.scrollWidth > c.clientWidth).map((c) => c.innerText.slice(0, 30))"
+    )
+    assert page.locator(".card").evaluate_all(too_wide) == []
+
+
 def test_a_run_prints_on_a_few_pages_and_saves_a_slide(open_report):
     page = open_report([Case("id0", "Monday", solved(small()))])
     with page.expect_download() as saved:
         page.locator(".save-picture").first.click()
     assert struct.unpack(">II", saved.value.path().read_bytes()[16:24]) == (1920, 1080)
 
-    too_wide = "[...document.querySelectorAll('.card')].filter((c) => c.scrollWidth > c.clientWidth).length"
-    assert page.evaluate(too_wide) == 0
     assert 2 <= len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 5

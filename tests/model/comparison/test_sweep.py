@@ -155,4 +155,4 @@ def test_an_unfinished_or_flat_sweep_says_so():
     sweep = sweep_of("tau=1,2,3")
     assert result_of(sweep, [5, None, None]).verdict(GAIN).headline.startswith("Too few points")
     assert result_of(sweep, [5, None, 9]).verdict(GAIN).headline.startswith("So far: ")
-    assert "does not depend on this" in result_of(sweep, [5, 5, 5]).verdict(GAIN).headline
+    assert "No point stands out" in result_of(sweep, [5, 5, 5]).verdict(GAIN).headline
