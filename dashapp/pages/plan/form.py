@@ -45,7 +45,7 @@ def problem_form(problem: Problem) -> Any:
         "Scenarios": problem.scenarios,
         "Sites": len(problem.sites),
         "Batteries": sum(site.battery is not None for site in problem.sites),
-        "Buses": len(problem.buses),
+        "Buses": 0 if problem.prices else len(problem.buses),
         "Lines": len(problem.lines),
         "Units": len(problem.units),
         "Wind farms": len(problem.wind),
