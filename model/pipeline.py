@@ -11,7 +11,7 @@ from model.notice import Notice, warning
 from model.problem import Problem
 from model.residents.methods import METHODS
 from model.run import Run, library_versions
-from model.settlement.caveats import plan_notices
+from model.settlement.caveats import fresh_notices, plan_notices
 from model.settlement.fresh import Fresh
 from model.solution import Solution
 from model.study.build import Builder
@@ -58,6 +58,7 @@ def run_study(
     except Interrupted:
         fresh, complete = None, False
     notices = builder.files.notices + plan_notices(problem, solution)
+    notices += fresh_notices(problem, solution, fresh, study.currency) if fresh else []
     if not complete:
         solution = solution.model_copy(update={"status": "stopped"})
         days = f"only {fresh.days:,} of its days" if fresh else "no other days"
@@ -145,11 +146,10 @@ def _record(
     problem: Problem, solution: Solution, notices: list[Notice], control: Control, parts: dict[str, Any]
 ) -> Run:
     return Run(
-        **dict(solution),
+        **dict(solution.model_copy(update={"notices": tuple(dict.fromkeys(notices))})),
         **parts,
         name=problem.name,
         problem=problem,
-        notices=tuple(dict.fromkeys(notices)),
         versions=library_versions(),
         seconds=control.seconds | {"Total": control.elapsed()},
     )

@@ -15,7 +15,6 @@ from pydantic import (
 )
 
 from model.errors import Fault, InputError
-from model.notice import Notice
 from model.plan import Plan, PlanRow
 from model.problem import FORMAT as PROBLEM_FORMAT
 from model.problem import Problem, problem_context
@@ -68,8 +67,6 @@ class Run(Solution):
     fresh: Fresh | None = None
     """None for a problem file, and where the run ended before its replay. A notice then says why."""
     enrolment: tuple[Enrolment, ...] = ()
-    notices: tuple[Notice, ...] = ()
-    """The solver's own `notes` are among them."""
     seeds: dict[str, int] = Field(default_factory=dict)
     versions: dict[str, str] = Field(default_factory=dict)
     seconds: dict[str, float] = Field(default_factory=dict)

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from model.notice import Notice
 from model.plan import PlanRow
 from model.schema import Array, Record
 from model.settlement.profit import ProfitLines
@@ -58,8 +59,7 @@ class Solution(Record):
     """[site, hour], with the same bids and idle batteries. None if the run was stopped first."""
     gain_split: GainSplit
     shortage: tuple[Shortage, ...] = ()
-    notes: tuple[str, ...] = ()
-    """Sentences that a reader of the result should see."""
+    notices: tuple[Notice, ...] = ()
     first_plan_seconds: float
     """Until the first audited plan that is not doing nothing."""
 

@@ -63,7 +63,7 @@ def learning_curves(work: Work, study: Study, site: int) -> views.LearningView:
 def market_explanation(work: Work, run: Run) -> MarketExplanation:
     from model.market.explain import explain_market
 
-    market = explain_market(run.problem, run.arrays, work.control)
+    market = explain_market(run.problem, run.arrays, work.control, run.currency)
     with work.control.stage("Drawing the network"):
         return MarketExplanation(market=market, positions=bus_positions(run.problem))
 

@@ -14,7 +14,9 @@ from model.plan import Plan
 from model.problem import Problem
 
 
-def explain_market(problem: Problem, plan: Plan, control: Control | None = None) -> MarketView:
+def explain_market(
+    problem: Problem, plan: Plan, control: Control | None = None, currency: str = "$"
+) -> MarketView:
     control = control or Control()
     market = OwnDays(problem, None, control)
     if market.pricer is None:
@@ -47,7 +49,9 @@ def explain_market(problem: Problem, plan: Plan, control: Control | None = None)
         curves=curves,
         sentences=tuple(
             tuple(
-                explain_price(problem, system, dispatch, site.bus, t, plan.lmp[i, t])
+                explain_price(problem, system, dispatch, site.bus, t, plan.lmp[i, t]).replace(
+                    "$/", f"{currency}/"
+                )
                 for t in range(problem.hours)
             )
             for i, site in enumerate(problem.sites)

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from model import formats
 from model.market.clearing import Dispatch
 from model.market.system import Kind, System
 from model.problem import Problem
@@ -138,7 +139,7 @@ def _ramp_sentences(system: System, dispatch: Dispatch, units: list[int], hour: 
 def _listed(items: list[str]) -> str:
     if len(items) > _MOST_NAMED + 1:
         items = [*items[:_MOST_NAMED], f"{len(items) - _MOST_NAMED} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    return formats.listing(items)
 
 
 def _capital(text: str) -> str:
@@ -146,4 +147,4 @@ def _capital(text: str) -> str:
 
 
 def _money(price: float) -> str:
-    return f"{round(price, 2) + 0.0:,.2f} $/MWh".replace("-", "−")
+    return formats.price(price, decimals=2)

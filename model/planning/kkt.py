@@ -16,6 +16,7 @@ from model.control import Control
 from model.errors import Fault, InputError
 from model.market.pricing import DayPricer
 from model.market.system import Kind, System
+from model.notice import assumption
 from model.planning.branching import Outcome
 from model.planning.dual_bounds import choose_dual_bounds
 from model.planning.matrix import Expression
@@ -182,4 +183,4 @@ class Kkt:
         take(outcome)
         search.prove(outcome.bound)
         if np.isfinite(outcome.bound):
-            search.note(str(self._bounds))
+            search.notices.append(assumption(str(self._bounds)))

@@ -8,6 +8,7 @@ import numpy as np
 from model import limits
 from model.errors import Fault, InputError
 from model.market.pricing import DayPricer
+from model.notice import assumption
 from model.planning import kkt
 from model.planning.cells import HourCells, TooManyCells, find_cells
 from model.planning.direct import Direct
@@ -24,7 +25,7 @@ _FEW_SCENARIOS, _MANY_SCENARIOS = 30, 60
 """Up to the first, single price steps are worth looking for. Past the second, the bill is nearly smooth."""
 _FEW_SITES = 4
 _FEW_CELLS, _MOST_AUTO_CELLS = 400, 1500
-_PROOF_NODES, _LONG_SHOT_NODES = 4000, 100
+_PROOF_NODES, _LONG_SHOT_NODES = 1500, 100
 _MOST_DAYS_WITH_RAMPS = 100
 _SMALL_KKT_BINARIES = 600
 _STEP_REACHES, _STEP_FAILURES = (0.15, 0.1, 0.06, 0.1, 0.06), 2
@@ -129,9 +130,8 @@ def _patiently(search: Search, seconds: float = _PATIENCE_S) -> Iterator[None]:
         search.control.check()
         was_cut_short = False
     if was_cut_short:
-        search.note(
-            f"The {method} method was cut short after {seconds:.0f} s, so another run may give another plan."
-        )
+        text = f"The {method} method was cut short after {seconds:.0f} s, so the plan may not repeat."
+        search.notices.append(assumption(text))
 
 
 def _surface(search: Search) -> None:
@@ -149,9 +149,8 @@ def _linearised(search: Search) -> None:
         sample = search.variant(wind=farms, probabilities=np.full(len(drawn), 1 / len(drawn)))
         _linearised(sample)
         search.offer(search.evaluate(sample.best.plan))
-        search.note(
-            f"Ramps can bind, so the plan was sought on {len(drawn)} of the scenarios, then priced on all."
-        )
+        text = f"Ramps can bind, so the plan was sought on {len(drawn)} of the scenarios, then priced on all."
+        search.notices.append(assumption(text))
         return
     follow_marginal_bill(search, search.best.plan.net_load_mw)
     if problem.ramps_can_bind:

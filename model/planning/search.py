@@ -11,6 +11,7 @@ from model.cache import Cache
 from model.control import Control
 from model.errors import NoPlanError
 from model.market.own_days import OwnDays
+from model.notice import Notice
 from model.plan import Plan
 from model.planning.milp import Milp, slack_of
 from model.planning.retailer import Retailer
@@ -55,7 +56,7 @@ class Search:
         self.first_plan_seconds: float | None = None
         self.bound = np.inf
         self.estimate: float | None = None
-        self.notes: list[str] = []
+        self.notices: list[Notice] = []
 
     @cached_property
     def retailer(self) -> Retailer:
@@ -163,10 +164,6 @@ class Search:
     def proof_gap(self, milp: Milp) -> float:
         """A small model is solved to the cent, since that costs next to nothing."""
         return self.gap if len(milp.binaries) > _SMALL_MODEL_BINARIES else 0.0
-
-    def note(self, sentence: str) -> None:
-        if sentence not in self.notes:
-            self.notes.append(sentence)
 
     def _gap(self) -> float | None:
         if not np.isfinite(self.bound):

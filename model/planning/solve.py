@@ -8,6 +8,7 @@ import numpy as np
 from model.cache import Cache
 from model.control import Control, Interrupted
 from model.errors import NoPlanError
+from model.notice import warning
 from model.planning.caution import plan_with_caution
 from model.planning.fixed_prices import plan_as_price_taker
 from model.planning.methods import check_method
@@ -67,12 +68,14 @@ def _solution(search: Search, idle: Candidate, price_taker: Candidate | None, st
         shortage = search.market.shortage(best.plan.net_load_mw)
         lmp_without_battery = _lmp_without_battery(search)
     if shortage is None:
-        search.note("It was stopped before it had looked for shed load.")
+        search.notices.append(warning("It was stopped before it had looked for shed load."))
     ceiling = search.bound if search.estimate is None else search.estimate
     room_is_left = not search.is_proved and ceiling - best.objective > slack_of(search.gap, best.objective)
     if room_is_left and (best is idle or best is price_taker):
         name = "doing nothing" if best is idle else "the price-taker's plan"
-        search.note(f"No plan better than {name} was found{' before the stop' if stopped else ''}.")
+        search.notices.append(
+            warning(f"No plan better than {name} was found{' before the stop' if stopped else ''}.")
+        )
     at_old_prices = search.evaluate(best.plan, idle.prices).lines.total
     method, reason = search.credit or (search.method, search.reason)
     if method == "price-taker" and best is idle:
@@ -102,7 +105,7 @@ def _solution(search: Search, idle: Candidate, price_taker: Candidate | None, st
             from_moving_the_price=best.lines.total - at_old_prices,
         ),
         shortage=shortage or (),
-        notes=tuple(search.notes),
+        notices=tuple(dict.fromkeys(search.notices)),
         first_plan_seconds=search.first_plan_seconds or search.control.elapsed(),
     )
 

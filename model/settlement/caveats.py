@@ -1,13 +1,17 @@
 """What a reader of a plan should be told about it."""
 
+from model.formats import count, money
 from model.notice import Notice, assumption, warning
 from model.problem import Problem
+from model.settlement.fresh import Estimate, Fresh
 from model.solution import Solution
+
+_NOTABLE_SHARE = 0.05
+"""Of the promised gain. A smaller shortfall is not worth a warning, even if it is beyond noise."""
 
 
 def plan_notices(problem: Problem, solution: Solution) -> list[Notice]:
-    notices = [warning(note) for note in solution.notes]
-    notices += _shortage_notices(solution)
+    notices = [*solution.notices, *_shortage_notices(solution)]
     bids = [row for row in solution.plan if row.bid_mw > 0]
     above = sum(row.bid_price > row.lmp + 1e-6 for row in bids)
     if problem.settlement == "as_bid" and above:
@@ -17,6 +21,20 @@ def plan_notices(problem: Problem, solution: Solution) -> list[Notice]:
         )
         notices.append(assumption(text))
     return notices
+
+
+def fresh_notices(problem: Problem, solution: Solution, fresh: Fresh, currency: str) -> list[Notice]:
+    """A backtest's days have plans of their own, so they say nothing of this one."""
+    promised = solution.profit - solution.do_nothing.profit
+    if fresh.kind == "backtest" or promised - fresh.gain.high <= _NOTABLE_SHARE * promised:
+        return []
+    text = (
+        f"On its {count(problem.scenarios, 'scenario')} the plan promises a gain of "
+        f"{money(promised, currency)}, but on fresh days it gains {money(fresh.gain.mean, currency)}"
+    )
+    if fresh.price_taker and Estimate.of(fresh.daily - fresh.price_taker.daily).high < 0:
+        text += f", which is {money(fresh.price_taker.mean - fresh.mean, currency)} less than a price-taker"
+    return [warning(f"{text}. Trust the fresh days: a plan fits its own scenarios' price steps.")]
 
 
 def _shortage_notices(solution: Solution) -> list[Notice]:

@@ -1,10 +1,19 @@
+import json
 import re
 from pathlib import Path
 
 import pytest
 
 import model
+from model import limits
+from model.grid import Line, Unit
+from model.plan import PlanRow
+from model.planning.solve import solve_problem
+from model.problem import Battery, Farm, MenuOption, PriceHistory, Problem, Site, make_problem
 from model.residents.methods import METHODS
+from model.run import Run
+from model.settlement.fresh import Fresh
+from model.settlement.profit import ProfitLines
 from model.study.reference import reference
 from tests.studies import parse_study
 
@@ -48,3 +57,37 @@ def test_the_model_page_names_real_functions():
     functions = re.findall(r"\| `(add_\w+|own_profit)` \|", page("model.md"))
     source = (ROOT / "model/planning/retailer_model.py").read_text(encoding="utf-8")
     assert functions and all(f"def {name}(" in source for name in functions)
+
+
+def test_the_example_problem_earns_what_the_page_says():
+    solution = solve_problem(make_problem(json.loads(blocks("formats.md", "json")[0])))
+    assert f"a bid of {solution.plan[0].bid_mw:.0f} MW" in page("formats.md")
+    assert f"a profit of {solution.profit:,.0f}" in page("formats.md")
+
+
+@pytest.mark.parametrize(
+    "record",
+    [Problem, Line, Unit, Farm, PriceHistory, Site, Battery, MenuOption, Run, PlanRow, ProfitLines, Fresh],
+)
+def test_every_key_is_described(record):
+    assert set(record.model_fields) - set(re.findall(r"`(\w+)[`\[]", page("formats.md"))) == set()
+
+
+def test_the_size_limits_are_the_codes():
+    stated = re.findall(r"\| ([\d,]+) \|\n", page("solver.md").partition("## Size limits")[2])
+    sizes = [size for name, size in vars(limits).items() if name.isupper() and isinstance(size, int)]
+    assert stated == [f"{size:,}" for size in sizes if size != limits.FILE_BYTES]
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    broken = []
+    for path in [ROOT / "README.md", ROOT / "data/README.md", *ROOT.glob("docs/*.md")]:
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")):
+            target = path.parent / file if file else path
+            text = target.read_text(encoding="utf-8") if anchor and target.exists() else ""
+            headings = [
+                re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in re.findall(r"(?m)^#+ (.*)", text)
+            ]
+            if not target.exists() or (anchor and anchor not in headings):
+                broken.append(f"{path.name}: {file}#{anchor}")
+    assert broken == []

@@ -51,7 +51,7 @@ def test_a_cautious_plan_is_no_worse_by_its_own_measure_and_no_better_on_average
 def test_ramps_over_many_scenarios_are_planned_on_a_sample_and_priced_on_all():
     solution = solve_problem(random_problem(5, CAN_SHED, ramps=True, hours=3, scenarios=150))
     assert (solution.status, solution.method) == ("verified", "linearised")
-    assert "sought on 100 of the scenarios" in solution.notes[0]
+    assert "sought on 100 of the scenarios" in solution.notices[0].text
     assert solution.profit >= solution.price_taker.profit
 
 

@@ -26,7 +26,7 @@ def test_the_best_known_plan_is_matched_and_no_proof_is_claimed(name):
 def test_the_papers_formulation_finds_the_optimum_and_states_its_big_m():
     solution = solve_problem(reference("five-bus"), method="kkt", gap=0)
     assert solution.profit == pytest.approx(ANSWERS["five-bus"]["optimum"], abs=0.01)
-    assert "big-M" in solution.notes[0]
+    assert "big-M" in solution.notices[0].text
 
 
 def test_the_same_problem_gives_the_same_plan():

@@ -5,6 +5,7 @@ import pytest
 
 from model.control import Control
 from model.errors import NoPlanError
+from model.highs import new_highs
 from model.planning.branching import Outcome, branch_and_bound
 from model.planning.search import Search
 from model.planning.solve import solve_problem
@@ -38,8 +39,6 @@ def test_a_stop_before_any_price_says_so():
 
 
 def test_a_stop_does_not_wait_for_a_solver_that_is_not_listening():
-    from model.highs import new_highs
-
     highs, started, may_end = new_highs(), threading.Event(), threading.Event()
     highs.run = lambda: (started.set(), may_end.wait())
     try:
@@ -58,4 +57,6 @@ def test_a_plan_that_fails_the_audit_is_never_the_result(monkeypatch):
     monkeypatch.setattr(Search, "evaluate", flattering)
     solution = solve_problem(reference("five-bus"), method="regions")
     assert (solution.status, solution.profit) == ("verified", solution.price_taker.profit)
-    assert solution.notes == ("No plan better than the price-taker's plan was found.",)
+    assert [notice.text for notice in solution.notices] == [
+        "No plan better than the price-taker's plan was found."
+    ]
