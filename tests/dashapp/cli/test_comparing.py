@@ -5,6 +5,7 @@ import sys
 import highspy
 import pytest
 
+from model import load_study
 from model.run import read_run
 from tests.dashapp.exports.reading import csv_rows, sheet_rows
 from tests.servers import RUN_PY, environment, until
@@ -69,14 +70,14 @@ def test_ctrl_c_stops_a_sweep_and_the_same_command_resumes_it(cli, home, ws):
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_the_exported_milp_has_the_studys_optimum(cli, tmp_path, suffix):
-    assert cli("milp", "small", "--out", f"m{suffix}").returncode == 0
+    assert cli("milp", "three-bus", "--out", f"m{suffix}").returncode == 0
     assert "loadbid" in (tmp_path / f"m{suffix}").read_text().splitlines()[0]
     highs = highspy.Highs()
     highs.silent()
-    highs.setOptionValue("mip_rel_gap", 1e-7)
+    highs.setOptionValue("time_limit", 120.0)
     highs.readModel(str(tmp_path / f"m{suffix}"))
     highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(solved(small()).profit, rel=2e-4)
+    assert highs.getObjectiveValue() == pytest.approx(solved(load_study("three-bus")).profit, rel=2e-4)
 
 
 def test_the_papers_formulation_solves_the_three_bus_preset(cli, tmp_path):
