@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from model.errors import InputError
+from model.formats import count
 from model.problem import Problem
 
 _COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
@@ -16,7 +17,7 @@ def check_suffix(suffix: str) -> None:
         raise InputError(f"The MILP is written as .lp or .mps, not as {suffix or 'a file with no ending'}.")
 
 
-def milp_bytes(problem: Problem, suffix: str, heading: Sequence[str], method: str = "kkt") -> bytes:
+def milp_bytes(problem: Problem, suffix: str, heading: Sequence[str]) -> bytes:
     from model.planning.export import write_milp
 
     check_suffix(suffix)
@@ -26,5 +27,14 @@ def milp_bytes(problem: Problem, suffix: str, heading: Sequence[str], method: st
     comments = "".join(f"{_COMMENT_MARKS[suffix]} {line}\n" for line in lines)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"loadbid{suffix}")
-        write_milp(problem, path, method)
+        try:
+            write_milp(problem, path)
+        except InputError as error:
+            if error.faults[0].place != "method":
+                raise
+            # The solver's own advice is to pick another method, which an export cannot.
+            raise InputError(
+                f"With {count(problem.scenarios, 'scenario')}, the paper's MILP is too large to write. "
+                "Plan on fewer, as wind.reduce_to does."
+            ) from None
         return comments.encode("ascii", errors="replace") + path.read_bytes()

@@ -81,8 +81,15 @@ def test_another_network_a_missing_run_and_a_garbled_address_are_explained(page,
     expect(page.locator("#compare-basis")).to_have_value("As earned")
 
 
-def test_a_runs_own_page_exports_its_report_and_its_milp(page, ids):
+def test_a_runs_own_page_exports_its_report_and_its_milp(page, server, ids):
     page.goto(f"/runs/{ids[1]}")
     wait_until_drawn(page)
     assert b"<h1>Double size</h1>" in export(page, "Report")
-    assert ids[1].encode() in export(page, "The MILP (LP)")[:400]
+    page.click("#export-button")
+    page.get_by_role("menuitem", name="The MILP (LP)").click()
+    expect(page.get_by_text("With 200 scenarios, the paper's MILP is too large")).to_be_visible()
+
+    run_id = solved_on(server, load_study("three-bus"))
+    page.goto(f"/runs/{run_id}")
+    wait_until_drawn(page)
+    assert run_id.encode() in export(page, "The MILP (LP)")[:400]
