@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).parent.parent
+PROBLEMS = ROOT / "tests" / "problems"
 
 
 @dataclass(frozen=True)

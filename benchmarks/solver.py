@@ -16,9 +16,10 @@ from typing import Annotated, Any
 import typer
 
 from benchmarks.ladder import RUNGS, smaller
-from benchmarks.measure import ROOT, Measurement, measure
+from benchmarks.large_network import write_large_study
+from benchmarks.measure import PROBLEMS, ROOT, Measurement, measure
 
-_PROBLEMS, _CASES = ROOT / "tests" / "problems", ROOT / "benchmarks" / "cases"
+_CASES = ROOT / "benchmarks" / "cases"
 _STAGES = {
     "inputs": ("Reading the data", "Sampling the wind", "Learning the households"),
     "market": ("Clearing the market",),
@@ -41,11 +42,11 @@ class Part(StrEnum):
     BASELINE = "baseline"
 
 
-def case_rows(repeats: int) -> Iterator[Row]:
-    answers = json.loads((_PROBLEMS / "answers.json").read_text())
+def case_rows(repeats: int, folder: Path) -> Iterator[Row]:
+    answers = json.loads((PROBLEMS / "answers.json").read_text())
     sources: dict[str, str | Path] = {"default": "default"}
-    sources |= {name: _PROBLEMS / f"{name}.json" for name in answers}
-    sources |= {path.stem: path for path in sorted(_CASES.glob("*.toml"))}
+    sources |= {name: PROBLEMS / f"{name}.json" for name in answers}
+    sources |= {path.stem: path for path in [*sorted(_CASES.glob("*.toml")), write_large_study(folder)]}
     for name, source in sources.items():
         found = measure(source, repeats=repeats)
         run, answer = found.run, answers.get(name, {})
@@ -76,22 +77,21 @@ def scaling_rows(repeats: int) -> Iterator[Row]:
         yield {"study": name, "end, s": f"{found.seconds:.1f}", "memory, MB": f"{found.peak_mb:.0f}"}
 
 
-def baseline_rows(seconds: float) -> Iterator[Row]:
+def baseline_rows(seconds: float, folder: Path) -> Iterator[Row]:
     """Up the ladder until `kkt` times out, and then the paper's own size."""
-    whole, has_timed_out = json.loads((_PROBLEMS / "rts24.json").read_text()), False
-    with tempfile.TemporaryDirectory() as folder:
-        for scenarios, hours in RUNGS:
-            if has_timed_out and (scenarios, hours) != RUNGS[-1]:
-                continue
-            (path := Path(folder, "rung.json")).write_text(json.dumps(smaller(whole, scenarios, hours)))
-            ours, papers = measure(path), measure(path, ["--method", "kkt", "--time-limit", str(seconds)])
-            has_timed_out = papers.run["status"] == "stopped"
-            yield {
-                "scenarios × hours": f"{scenarios} × {hours}",
-                **_outcome("auto", ours),
-                **_outcome("kkt", papers),
-                "ratio of times": f"{'over ' * has_timed_out}{papers.seconds / ours.seconds:.0f}",
-            }
+    whole, has_timed_out = json.loads((PROBLEMS / "rts24.json").read_text()), False
+    for scenarios, hours in RUNGS:
+        if has_timed_out and (scenarios, hours) != RUNGS[-1]:
+            continue
+        (path := folder / "rung.json").write_text(json.dumps(smaller(whole, scenarios, hours)))
+        ours, papers = measure(path), measure(path, ["--method", "kkt", "--time-limit", str(seconds)])
+        has_timed_out = papers.run["status"] == "stopped"
+        yield {
+            "scenarios × hours": f"{scenarios} × {hours}",
+            **_outcome("auto", ours),
+            **_outcome("kkt", papers),
+            "ratio of times": f"{'over ' * has_timed_out}{papers.seconds / ours.seconds:.0f}",
+        }
 
 
 def _outcome(method: str, found: Measurement) -> Row:
@@ -115,13 +115,14 @@ def main(
 ) -> None:
     machine = f"{os.cpu_count()} cores, {platform.platform(terse=True)}"
     print(f"{machine}, Python {platform.python_version()}, HiGHS {version('highspy')}")
-    tables = {
-        Part.CASES: case_rows(repeats),
-        Part.SCALING: scaling_rows(repeats),
-        Part.BASELINE: baseline_rows(baseline_seconds),
-    }
-    for part in [only] if only else Part:
-        _print_table(tables[part])
+    with tempfile.TemporaryDirectory() as folder:
+        tables = {
+            Part.CASES: case_rows(repeats, Path(folder)),
+            Part.SCALING: scaling_rows(repeats),
+            Part.BASELINE: baseline_rows(baseline_seconds, Path(folder)),
+        }
+        for part in [only] if only else Part:
+            _print_table(tables[part])
 
 
 if __name__ == "__main__":
