@@ -24,7 +24,7 @@ from dashapp.jobs.caches import SturdyDiskCache
 
 _ABANDONED_S = 300.0
 """Long enough for a hidden tab, whose timers a browser runs once a minute."""
-_HOLD_S = 0.2
+_HOLD_S = 0.1
 """A poll waits so long for the result, so that the page has it the moment that it exists."""
 
 
