@@ -18,6 +18,8 @@ from model.problem import Problem
 from model.schema import Floats
 from model.solution import DEFAULT_GAP, Baseline, GainSplit, Method, Shortage, Solution
 
+_NOTABLE_GAP = 0.01
+"""An estimate is often a few tenths of a percent above the best plan that there is."""
 _FINISH_S = 1.2
 """How long after a stop the first plan, and the last touches to the result, may still take."""
 
@@ -70,8 +72,8 @@ def _solution(search: Search, idle: Candidate, price_taker: Candidate | None, st
     if shortage is None:
         search.notices.append(warning("It was stopped before it had looked for shed load."))
     ceiling = search.bound if search.estimate is None else search.estimate
-    room_is_left = not search.is_proved and ceiling - best.objective > slack_of(search.gap, best.objective)
-    if room_is_left and (best is idle or best is price_taker):
+    room_is_left = stopped or ceiling - best.objective > slack_of(_NOTABLE_GAP, best.objective)
+    if room_is_left and not search.is_proved and (best is idle or best is price_taker):
         name = "doing nothing" if best is idle else "the price-taker's plan"
         search.notices.append(
             warning(f"No plan better than {name} was found{' before the stop' if stopped else ''}.")
