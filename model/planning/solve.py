@@ -72,7 +72,8 @@ def _solution(search: Search, idle: Candidate, price_taker: Candidate | None, st
     if shortage is None:
         search.notices.append(warning("It was stopped before it had looked for shed load."))
     ceiling = search.bound if search.estimate is None else search.estimate
-    room_is_left = stopped or ceiling - best.objective > slack_of(_NOTABLE_GAP, best.objective)
+    size = max(abs(best.objective), best.objective - idle.objective)
+    room_is_left = stopped or ceiling - best.objective > slack_of(_NOTABLE_GAP, size)
     if room_is_left and not search.is_proved and (best is idle or best is price_taker):
         name = "doing nothing" if best is idle else "the price-taker's plan"
         search.notices.append(
