@@ -1,5 +1,6 @@
 """Lines and generating units, as problems and networks both hold them."""
 
+import math
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -60,9 +61,14 @@ class Unit(Record):
         return sum(mw for mw, _ in self.offers)
 
     @property
+    def ramp_limits_mw(self) -> tuple[float, float]:
+        """Down and up, each infinite where there is none."""
+        down, up = (math.inf if ramp is None else ramp for ramp in (self.ramp_down_mw, self.ramp_up_mw))
+        return down, up
+
+    @property
     def ramp_can_bind(self) -> bool:
-        span = self.max_mw - self.min_mw
-        return any(ramp is not None and ramp < span - 1e-9 for ramp in (self.ramp_up_mw, self.ramp_down_mw))
+        return min(self.ramp_limits_mw) < self.max_mw - self.min_mw - 1e-9
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

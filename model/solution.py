@@ -13,6 +13,10 @@ Status = Literal["optimal", "verified", "stopped"]
 DEFAULT_GAP = 1e-4
 
 
+def relative_gap(bound: float, objective: float) -> float:
+    return max(0.0, bound - objective) / max(abs(objective), 1.0)
+
+
 class Baseline(Record):
     profit: float
     lines: ProfitLines
@@ -66,6 +70,4 @@ class Solution(Record):
     @property
     def gap(self) -> float | None:
         """The proved gap, as a share of the objective."""
-        if self.bound is None:
-            return None
-        return max(0.0, self.bound - self.objective) / max(abs(self.objective), 1.0)
+        return None if self.bound is None else relative_gap(self.bound, self.objective)

@@ -71,7 +71,7 @@ class Clearing:
         unit, levers = self.system.units[u], self.system.levers
         own = self._column[:, (levers.kind == Kind.OFFER) & (levers.owner == u)]
         steps = np.arange(self.hours - 1)
-        down, up = (np.inf if ramp is None else ramp for ramp in (unit.ramp_down_mw, unit.ramp_up_mw))
+        down, up = unit.ramp_limits_mw
         signs = np.repeat([1.0, -1.0], own.shape[1])
         add_rows(self._highs, np.full(len(steps), -down), up, steps[:, None], np.c_[own[1:], own[:-1]], signs)
 

@@ -1,13 +1,13 @@
 """Why a price is what it is, in words."""
 
 from collections import defaultdict
-from typing import Literal
 
 import numpy as np
 
 from model import formats
 from model.market.clearing import Dispatch
 from model.market.system import Kind, System
+from model.market.view import Role
 from model.problem import Problem
 from model.schema import Ints
 
@@ -15,8 +15,6 @@ BINDS = 1e-6
 """A limit binds if a MW more of it would save at least this."""
 _SAME_PRICE = 0.005
 _MOST_NAMED = 3
-
-Role = Literal["", "marginal", "ramp-limited"]
 
 
 def _ramp_limited(dispatch: Dispatch, hour: int) -> Ints:

@@ -4,6 +4,8 @@ from typing import Literal
 
 from model.schema import Array, Record
 
+Role = Literal["", "marginal", "ramp-limited"]
+
 
 class PriceCurve(Record):
     """One hour's expected price as the retailer's sites move together, over all that they can reach."""
@@ -27,7 +29,7 @@ class MarketView(Record):
     """For each hour, the lines whose limits raise the cost."""
     output_mw: Array
     """[unit, hour]"""
-    unit_role: tuple[tuple[Literal["", "marginal", "ramp-limited"], ...], ...]
+    unit_role: tuple[tuple[Role, ...], ...]
     """[unit][hour]"""
     wind_mw: Array
     """[farm, hour]: what is available that day."""

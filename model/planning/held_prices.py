@@ -71,7 +71,7 @@ class _HeldScenario:
     def hold_ramps(self) -> None:
         for u in self._pricer.clearing.ramping_units:
             unit, is_own = self._pricer.system.units[u], self._unit_of == u
-            down, up = (np.inf if ramp is None else ramp for ramp in (unit.ramp_down_mw, unit.ramp_up_mw))
+            down, up = unit.ramp_limits_mw
             change_mw = np.diff(is_own @ self._dispatch.lever_mw)
             in_hour = np.arange(len(change_mw) + 1)[:, None] == self._hour
             entries = np.diff(in_hour * 1.0 * is_own[self._lever], axis=0)

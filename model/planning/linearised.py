@@ -9,7 +9,7 @@ import numpy as np
 from model.market.refusal import HourCannotClear
 from model.planning.fixed_prices import solve_within_rule
 from model.planning.milp import Milp
-from model.planning.search import Search
+from model.planning.search import Search, mean_price
 from model.schema import Floats
 
 _STEPS = 12
@@ -25,9 +25,7 @@ def follow_marginal_bill(search: Search, start_mw: Floats) -> None:
     for step in range(_STEPS):
         share = 0.5 * _SHRINK**step
         prices = search.market.prices(net_load_mw)
-        lmp, weighted = (
-            np.einsum("s,sit->it", weights, prices) for weights in (search.probabilities, search.weights)
-        )
+        lmp, weighted = mean_price(search.probabilities, prices), mean_price(search.weights, prices)
         effect = _price_effect(search, net_load_mw, max(share / 2, _LEAST_PROBE) * width_mw.mean())
         milp.set_objective(*retailer.objective_at(weighted + effect, weighted))
         shift_mw = net_load_mw - load_mw
@@ -50,4 +48,4 @@ def _price_effect(search: Search, net_load_mw: Floats, probe_mw: float) -> Float
         high, low = (search.market.prices(end) for end in ends)
     except HourCannotClear:  # the market need only clear where the retailer can reach
         high, low = (search.market.prices(np.clip(end, *search.market.box)) for end in ends)
-    return np.einsum("s,sit->it", search.weights, high - low) / max(2 * size, 1e-12)
+    return mean_price(search.weights, high - low) / max(2 * size, 1e-12)

@@ -19,12 +19,18 @@ from model.problem import Problem
 from model.schema import Floats
 from model.settlement.audit import Auditor
 from model.settlement.profit import ProfitLines, cvar95, settle
+from model.solution import relative_gap
 
 _log = logging.getLogger(__name__)
 _SMALL_MODEL_BINARIES = 400
 _HISTORY_GAP = 1e-6
 """Gains are small beside a real retailer's whole profit, so the usual share of that would be too loose."""
 _BASELINES = ("do nothing", "price-taker")
+
+
+def mean_price(weights: Floats, prices: Floats) -> Floats:
+    """[site, hour], from `prices[scenario, site, hour]` and weights that sum to 1."""
+    return np.einsum("s,sit->it", weights, prices)
 
 
 @dataclass(frozen=True)
@@ -94,7 +100,7 @@ class Search:
         problem = self.problem
         if prices is None:
             prices = self.market.prices(plan.net_load_mw, towards=-plan.exposure_mw(problem))
-        plan = replace(plan, lmp=np.einsum("s,sit->it", self.probabilities, prices))
+        plan = replace(plan, lmp=mean_price(self.probabilities, prices))
         if not problem.risk_aversion and problem.settlement != "cleared":
             lines = settle(problem, plan, plan.lmp[None]).mean_lines()  # the profit is linear in the price
             return Candidate(plan, prices, lines, lines.total)
@@ -109,7 +115,7 @@ class Search:
 
     def weighted_price(self, candidate: Candidate) -> Floats:
         """[site, hour]"""
-        return np.einsum("s,sit->it", self.weights, candidate.prices)
+        return mean_price(self.weights, candidate.prices)
 
     def weighted_profit(self, candidate: Candidate) -> float:
         extra = self.weighted_price(candidate) - candidate.plan.lmp
@@ -166,9 +172,7 @@ class Search:
         return self.gap if len(milp.binaries) > _SMALL_MODEL_BINARIES else 0.0
 
     def _gap(self) -> float | None:
-        if not np.isfinite(self.bound):
-            return None
-        return max(0.0, self.bound - self.best.objective) / max(abs(self.best.objective), 1.0)
+        return relative_gap(self.bound, self.best.objective) if np.isfinite(self.bound) else None
 
     @property
     def is_proved(self) -> bool:
